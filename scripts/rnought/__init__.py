@@ -1,0 +1,1 @@
+"""Analysis of compartmental epidemic models."""

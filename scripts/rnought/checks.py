@@ -1,0 +1,14 @@
+"""One row of checks.csv."""
+
+from typing import Literal, NamedTuple
+
+Verdict = Literal["proved", "holds_numerically", "fails", "undecided"]
+
+
+class Check(NamedTuple):
+    """`proved` is for a symbolic proof alone. `scenario` is empty where values do not matter."""
+
+    check: str
+    verdict: Verdict
+    detail: str
+    scenario: str = ""

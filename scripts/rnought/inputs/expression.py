@@ -1,0 +1,170 @@
+"""The expression tree that every layer shares.
+
+Nodes are interned: equal expressions are one object, so comparing and hashing cost nothing and a
+definition that is used many times is stored, differentiated and compiled once.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
+
+# Name: (fewest, most) arguments.
+FUNCTIONS: dict[str, tuple[int, int]] = {
+    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "tanh", "abs"), (1, 1)),
+    "min": (2, 100),
+    "max": (2, 100),
+    "step": (2, 2),
+    "pulse": (3, 3),
+}
+SWITCHES = ("step", "pulse")
+
+
+class Expr:
+    """One node. `op` is one of
+
+    - "number" (with `value`), "name" (with `name`), "time", "pi";
+    - "+" and "*" (any number of `args`), "neg", "/", "^";
+    - a key of FUNCTIONS. step(t, a) is 1 for t >= a, and pulse(t, a, b) is 1 for a <= t < b;
+    - in derivatives only, "ge" (1 where a >= b, else 0) and "xlogy" (a*log(b), 0 where a is 0).
+
+    `names` holds every name below the node, `ops` every op, and `size` counts the nodes that it
+    would have if it were written out.
+    """
+
+    __slots__ = ("__weakref__", "args", "depth", "name", "names", "op", "ops", "size", "value")
+    _interned: ClassVar["WeakValueDictionary[tuple[Any, ...], Expr]"] = WeakValueDictionary()
+
+    op: str
+    args: tuple["Expr", ...]
+    value: float
+    name: str
+    names: frozenset[str]
+    ops: frozenset[str]
+    depth: int
+    size: int
+
+    def __new__(
+        cls, op: str, args: tuple["Expr", ...] = (), value: float = 0.0, name: str = ""
+    ) -> "Expr":
+        key = (op, args, value, name)
+        node = cls._interned.get(key)
+        if node is None:
+            node = super().__new__(cls)
+            node.op, node.args, node.value, node.name = key
+            node.names = (
+                _union([a.names for a in args]) if args else frozenset(filter(None, [name]))
+            )
+            node.ops = _union([frozenset([op]), *(a.ops for a in args)])
+            node.depth = 1 + max((a.depth for a in args), default=0)
+            node.size = 1 + sum(a.size for a in args)
+            cls._interned[key] = node
+        return node
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expr, (self.op, self.args, self.value, self.name)
+
+    def __repr__(self) -> str:
+        if self.op in ("number", "name"):
+            return self.name or repr(self.value)
+        return f"({' '.join([self.op, *map(repr, self.args)])})"
+
+    @property
+    def depends_on_time(self) -> bool:
+        return "time" in self.ops
+
+
+def _union(sets: list[frozenset[str]]) -> frozenset[str]:
+    """Share the largest set where it already holds the others; large models repeat them often."""
+    largest = max(sets, key=len)
+    return largest if all(s is largest or s <= largest for s in sets) else largest.union(*sets)
+
+
+def number(value: float) -> Expr:
+    """A constant. Its sign is a separate node, as it is in text."""
+    if value < 0:
+        return Expr("neg", (number(-value),))
+    return Expr("number", value=float(value) + 0.0)
+
+
+def name(text: str) -> Expr:
+    return Expr("name", name=text)
+
+
+ZERO, ONE, TIME, PI = number(0), number(1), Expr("time"), Expr("pi")
+
+
+def initial_name(compartment: str) -> str:
+    """The name of a compartment's initial value, in tables and in derived formulas."""
+    return f"{compartment}(0)"
+
+
+# These constructors drop zeros and ones, and nothing else. Expr(op, args) keeps what it is given.
+
+
+def add(*terms: Expr) -> Expr:
+    kept = tuple(term for term in terms if term is not ZERO)
+    return Expr("+", kept) if len(kept) > 1 else kept[0] if kept else ZERO
+
+
+def negate(term: Expr) -> Expr:
+    if term is ZERO:
+        return ZERO
+    return term.args[0] if term.op == "neg" else Expr("neg", (term,))
+
+
+def subtract(left: Expr, right: Expr) -> Expr:
+    return add(left, negate(right))
+
+
+def multiply(*factors: Expr) -> Expr:
+    if ZERO in factors:
+        return ZERO
+    negative = sum(factor.op == "neg" for factor in factors) % 2
+    unsigned = (factor.args[0] if factor.op == "neg" else factor for factor in factors)
+    kept = tuple(factor for factor in unsigned if factor is not ONE)
+    product = Expr("*", kept) if len(kept) > 1 else kept[0] if kept else ONE
+    return negate(product) if negative else product
+
+
+def divide(top: Expr, bottom: Expr) -> Expr:
+    if bottom is ONE or (top is ZERO and bottom is not ZERO):
+        return top
+    if top.op == "neg":
+        return negate(divide(top.args[0], bottom))
+    return Expr("/", (top, bottom))
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if exponent is ZERO:
+        return ONE
+    return base if exponent is ONE else Expr("^", (base, exponent))
+
+
+def call(function: str, *args: Expr) -> Expr:
+    return Expr(function, args)
+
+
+def walk(roots: Iterable[Expr], enter: Callable[[Expr], bool] | None = None) -> Iterator[Expr]:
+    """Each distinct node once, arguments first. A node that `enter` refuses is skipped whole."""
+    seen: set[Expr] = set()
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, finished = stack.pop()
+        if finished:
+            yield node
+        elif node not in seen and (enter is None or enter(node)):
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend((arg, False) for arg in reversed(node.args))
+
+
+def substitute(expression: Expr, replacements: Mapping[str, Expr]) -> Expr:
+    """Replace names, all at once, and change nothing else."""
+    keys = replacements.keys()
+    done: dict[Expr, Expr] = {}
+    for node in walk([expression], lambda node: not keys.isdisjoint(node.names)):
+        if node.op == "name":
+            done[node] = replacements[node.name]
+        else:
+            done[node] = Expr(node.op, tuple(done.get(arg, arg) for arg in node.args))
+    return done.get(expression, expression)

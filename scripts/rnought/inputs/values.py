@@ -1,0 +1,43 @@
+"""The checked numbers of a model, in the model's time unit."""
+
+from dataclasses import dataclass, replace
+
+from rnought.inputs.expression import initial_name
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A value for every parameter, and an initial value for every compartment."""
+
+    name: str
+    parameters: dict[str, float]
+    initial: dict[str, float]
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Parameters and initial values together, the latter under names such as `S(0)`."""
+        return self.parameters | {initial_name(c): value for c, value in self.initial.items()}
+
+    def changed(self, changes: dict[str, float]) -> "Scenario":
+        """A copy with other values; the keys are those of `values`."""
+        values = self.values
+        if unknown := changes.keys() - values.keys():
+            raise KeyError(sorted(unknown))
+        values |= changes
+        return replace(
+            self,
+            parameters={p: values[p] for p in self.parameters},
+            initial={c: values[initial_name(c)] for c in self.initial},
+        )
+
+
+@dataclass(frozen=True)
+class Range:
+    """The uncertainty of a parameter or initial value.
+
+    `distribution` is "uniform", "log-uniform", "triangular" or "truncated-normal".
+    """
+
+    low: float
+    high: float
+    distribution: str = "uniform"

@@ -1,0 +1,69 @@
+"""The entry point of every workflow script: flags, the log, and errors without a traceback."""
+
+import argparse
+import gc
+import inspect
+import logging
+import sys
+import time
+import typing
+from collections.abc import Callable
+from pathlib import Path
+
+from rnought.errors import RnoughtError
+
+log = logging.getLogger("rnought")
+
+
+def run_job(main: Callable[..., None]) -> None:
+    """Call `main` with one flag for each of its arguments, and log to the file given by --log.
+
+    An argument is a Path, str or int, or a list of one of them; one with a default is optional.
+    Warnings and errors also go to the terminal.
+    """
+    arguments = vars(_flags(main).parse_args())
+    log_file = arguments.pop("log")
+    _start_log(log_file)
+    # Most of a short job's objects come from its imports; never scanning them saves a tenth of it.
+    gc.freeze()
+    start = time.perf_counter()
+    try:
+        main(**arguments)
+    except RnoughtError as error:
+        log.error("%s", error)
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception:
+        log.exception("This is a fault in rnought, not in your files. Please report it.")
+        sys.exit(2)
+    log.info("Finished in %.2f s.", time.perf_counter() - start)
+
+
+def _flags(main: Callable[..., None]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=main.__doc__, allow_abbrev=False)
+    parser.add_argument("--log", type=Path, required=True)
+    for key, argument in inspect.signature(main).parameters.items():
+        hint = argument.annotation
+        required = argument.default is inspect.Parameter.empty
+        parser.add_argument(
+            "--" + key.replace("_", "-"),
+            type=(typing.get_args(hint) or [hint])[0],
+            nargs="*" if typing.get_origin(hint) is list else None if required else "?",
+            required=required,
+            default=None if required else argument.default,
+        )
+    return parser
+
+
+def _start_log(path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    to_file = logging.FileHandler(path, mode="w", encoding="utf-8")
+    to_file.setFormatter(logging.Formatter("%(levelname)s %(message)s"))
+    to_terminal = logging.StreamHandler()
+    to_terminal.setLevel(logging.WARNING)
+    log.setLevel(logging.INFO)
+    log.addHandler(to_file)
+    log.addHandler(to_terminal)
+    logging.captureWarnings(True)
+    logging.getLogger("py.warnings").addHandler(to_file)

@@ -1,0 +1,28 @@
+"""Reading the small JSON files that the ingest stage leaves for the others."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from rnought.inputs.model import Model
+from rnought.inputs.values import Range, Scenario
+from rnought.storage.files import read_json
+
+T = TypeVar("T")
+
+
+def read_model(path: Path) -> Model:
+    return Model.from_json(read_json(path))
+
+
+def read_scenario(path: Path) -> Scenario:
+    return Scenario(**read_json(path))
+
+
+def read_ranges(path: Path) -> dict[str, Range]:
+    return {name: Range(**fields) for name, fields in read_json(path).items()}
+
+
+def read_settings(path: Path, section: Callable[..., T]) -> T:
+    """A section of the settings, as one of the classes in `inputs.settings`."""
+    return section(**read_json(path))

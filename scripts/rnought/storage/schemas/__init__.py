@@ -1,0 +1,1 @@
+"""The pandera schemas of the result files, one module for each stage."""

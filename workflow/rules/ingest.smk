@@ -1,0 +1,27 @@
+RESULTS += ["ingested/manifest.json"]
+
+
+checkpoint ingest:
+    """Check a model's files, and split them into the small files that the other stages read.
+
+    Those are not declared as outputs: Snakemake would delete them first, whereas they must
+    outlive a failed check, and keep their time when their content is the same.
+    """
+    input:
+        lambda wildcards: sorted(
+            str(path)
+            for path in Path("config/models", wildcards.model).glob("[!.~]*")
+            if path.is_file()
+        ),
+    output:
+        manifest="results/{model}/ingested/manifest.json",
+    log:
+        "results/{model}/logs/ingest.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("ingest"),
+        folder=lambda wildcards: f"config/models/{wildcards.model}",
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --folder {params.folder:q} --out {params.out:q}"

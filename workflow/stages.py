@@ -1,0 +1,86 @@
+"""How a rule starts its script, and how it notices that the code behind the script has changed.
+
+Snakemake does not see an edit to a module that a script imports. So each rule carries a hash of
+its script and of every library module that the script can reach. This file runs whenever the
+workflow is read, and so imports nothing heavy.
+"""
+
+import hashlib
+import os
+import re
+import shlex
+import subprocess
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+_IMPORT = re.compile(
+    rb"^[ \t]*(?:from (rnought[\w.]*) import (\([^)]*\)|.*)|import (rnought[\w.]*))", re.MULTILINE
+)
+
+
+class Command:
+    """A quoted command. Snakemake does not compare objects, so moving it reruns nothing."""
+
+    def __init__(self, *words: str | Path) -> None:
+        self.words = [str(word) for word in words]
+
+    def __str__(self) -> str:
+        return subprocess.list2cmdline(self.words) if os.name == "nt" else shlex.join(self.words)
+
+
+def code_hash(home: Path, script: str, resources: tuple[str, ...] = ()) -> str:
+    library = _library(home)
+    files = _reachable(home / "scripts" / f"{script}.py", library)
+    for path in (library / resource for resource in resources):
+        files |= {path} if path.is_file() else {p for p in path.rglob("*") if p.is_file()}
+    return hashlib.sha256(b"".join(sorted(map(_digest, files)))).hexdigest()[:16]
+
+
+@cache
+def _library(home: Path) -> Path:
+    """The library that the scripts import: the one beside them, or else the installed one."""
+    beside = home / "scripts" / "rnought"
+    installed = None if beside.is_dir() else find_spec("rnought")
+    return Path(installed.origin).parent if installed and installed.origin else beside
+
+
+def _reachable(script: Path, library: Path) -> set[Path]:
+    found, waiting = {script}, [script]
+    while waiting:
+        new = _imports(waiting.pop(), library) - found
+        found |= new
+        waiting += new
+    return found
+
+
+@cache
+def _imports(file: Path, library: Path) -> frozenset[Path]:
+    modules = set()
+    for package, names, plain in _IMPORT.findall(_source(file)):
+        modules.add(package or plain)
+        if package and _is_package(package, library):
+            modules |= {package + b"." + name for name in re.findall(rb"\w+", names)}
+    return frozenset(filter(None, (_module_file(module, library) for module in modules)))
+
+
+@cache
+def _is_package(module: bytes, library: Path) -> bool:
+    return library.joinpath(*module.decode().split(".")[1:]).is_dir()
+
+
+@cache
+def _module_file(module: bytes, library: Path) -> Path | None:
+    path = library.joinpath(*module.decode().split(".")[1:])
+    file = path / "__init__.py" if _is_package(module, library) else path.with_suffix(".py")
+    return file if file.is_file() else None
+
+
+@cache
+def _source(file: Path) -> bytes:
+    return file.read_bytes()
+
+
+@cache
+def _digest(file: Path) -> bytes:
+    return hashlib.sha256(_source(file)).digest()
