@@ -1,0 +1,97 @@
+"""A result that a paper prints, as the audit needs it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rnought.inputs.expression import Expr
+from rnought.inputs.parser import parse
+from rnought.inputs.printer import number_text, to_text
+from rnought.storage.files import read_json
+
+REPRODUCTION_NUMBERS = ("R0", "R0_cycle")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a claim is about, with names spelled as in the model.
+
+    kind     R0, index, disease_free, endemic, trajectory, bound or bifurcation
+    target   one of REPRODUCTION_NUMBERS, or a compartment, population or output
+    changes  values that replace the scenario's, as in `R0(a = 0.25)`
+    """
+
+    kind: str
+    target: str = ""
+    parameter: str = ""
+    time: float = 0.0
+    changes: tuple[tuple[str, float], ...] = ()
+
+    def __str__(self) -> str:
+        match self.kind:
+            case "R0" if self.changes:
+                listed = ", ".join(f"{key} = {number_text(value)}" for key, value in self.changes)
+                return f"{self.target}({listed})"
+            case "R0":
+                return self.target
+            case "index":
+                return f"index({self.target}, {self.parameter})"
+            case "trajectory":
+                return f"trajectory({self.target}, {number_text(self.time)})"
+            case "bifurcation":
+                return self.kind
+        return f"{self.kind}({self.target})"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A printed number. `unit` is the worth of its last digit, and 0 for arithmetic such as 1/2.
+
+    `relation` is "<" or ">" where the paper gives only a side, as in `R0 < 1`.
+    """
+
+    value: float
+    unit: float = 0.0
+    relation: str = "="
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One row of claims.csv. The first five fields are its cells as typed.
+
+    A claim that was understood has `about`, and one of `figure`, `formula` and `direction`.
+    Any other has `obstacle`, the reason. `scenario` is empty where the row names none.
+    """
+
+    id: str
+    scenario: str
+    quantity: str
+    printed: str
+    where: str = ""
+    about: Quantity = field(default=Quantity(""))
+    figure: Figure | None = None
+    formula: Expr | None = None
+    direction: str = ""
+    obstacle: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **vars(self),
+            "about": vars(self.about),
+            "figure": self.figure and vars(self.figure),
+            "formula": self.formula and to_text(self.formula),
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Claim":
+        changes = tuple(map(tuple, data["about"]["changes"]))
+        parts = {
+            "about": Quantity(**{**data["about"], "changes": changes}),
+            "figure": data["figure"] and Figure(**data["figure"]),
+            "formula": data["formula"] and parse(data["formula"], derived=True),
+        }
+        return cls(**{**data, **parts})
+
+
+def read_ingested_claims(path: Path) -> list[Claim]:
+    return [Claim.from_json(data) for data in read_json(path)]

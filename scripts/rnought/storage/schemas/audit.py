@@ -1,0 +1,47 @@
+"""The table of the audit."""
+
+from rnought.storage.writing import flag, latex, schema, text
+
+VERDICTS = ("agrees", "differs", "not_checkable")
+
+# What accounts for a difference. Empty where there is no difference, or nothing was found.
+CAUSES = (
+    "sign",
+    "square",
+    "power_of_ten",
+    "parameter_power_of_ten",
+    "day_year",
+    "other_scenario",
+    "factor",
+    "own_formula",
+    "truncated",
+    "counterexample",
+)
+
+# One row for each claim, in the order of claims.csv; only the header where there are none.
+#
+# printed        the cell as typed
+# computed       text: a number at full precision, a formula in the input language, or `forward` or
+#                `backward`; empty where the equations give none
+# explanation    plain sentences. Never empty for `differs` and `not_checkable`; sometimes a remark
+#                for `agrees`
+# scenario       empty for a formula or bound that is claimed whatever the values
+# crosses_one    the printed R0, or its printed formula, is on the other side of 1 from the computed
+# *_latex        only for formulas; empty where `printed` or `computed` is a number or a word
+AUDIT = schema(
+    {
+        "id": text(),
+        "verdict": text(*VERDICTS),
+        "printed": text(),
+        "computed": text(),
+        "explanation": text(),
+        "scenario": text(),
+        "quantity": text(),
+        "where": text(),
+        "cause": text(*CAUSES, ""),
+        "crosses_one": flag(),
+        "printed_latex": latex(),
+        "computed_latex": latex(),
+    },
+    unique=["id"],
+)
