@@ -4,6 +4,7 @@ Each section is stored in a file of its own, so that a stage reruns only when it
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,16 @@ class Labels:
     time_unit: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All of analysis.yaml that later stages use. `fit` is None where nothing is fitted."""
+
+    simulation: Simulation = Simulation()
+    runs: Runs = field(default_factory=Runs)
+    portraits: Portraits = Portraits()
+    bifurcation: Bifurcation = Bifurcation()
+    uncertainty: Uncertainty = Uncertainty()
+    trends: Trends = Trends()
+    fit: Any = None
