@@ -1,0 +1,92 @@
+"""The tables of the equilibrium and bifurcation stage.
+
+Where a table has no rows, the row of stability_checks.csv named in its comment gives the reason.
+endemic_sensitivity.csv has the columns of sensitivity.csv.
+"""
+
+from collections.abc import Sequence
+
+import pandera.pandas as pa
+
+from rnought.storage.writing import flag, integer, number, schema, text
+
+KINDS = ("disease_free", "endemic")
+
+
+def equilibria_schema(variables: Sequence[str]) -> pa.DataFrameSchema:
+    """`variables` are the compartments, populations and outputs; a counter's cells are empty.
+
+    The disease-free state of R0 comes first, and endemic states follow by rising infection.
+    `leading_eigenvalue` is the largest real part, and `stable` is empty where that is zero.
+    `residual` is the largest rate of change, relative to the flows of its equation.
+    The check `equilibria_complete` says whether there can be others.
+    """
+    return schema({**_state(variables), "residual": number()})
+
+
+def branches_schema(variables: Sequence[str]) -> pa.DataFrameSchema:
+    """Curves of equilibria against the parameter of bifurcation.csv, each in the order followed.
+
+    `branch:point` marks the special points of a curve. Check: `bifurcation_direction`.
+    """
+    return schema(
+        {
+            "branch:number": integer(),
+            "branch:parameter": number(),
+            "branch:R0": number(optional=True),
+            "branch:point": text("", "threshold", "fold", "hopf"),
+            **_state(variables),
+        }
+    )
+
+
+def _state(variables: Sequence[str]) -> dict[str, pa.Column]:
+    return {
+        "kind": text(*KINDS),
+        "stable": flag(optional=True),
+        "leading_eigenvalue": number(optional=True),
+        **{variable: number(optional=True) for variable in variables},
+    }
+
+
+# `equilibrium` counts the rows of equilibria.csv from 1. The largest real part comes first.
+EIGENVALUES = schema(
+    {"equilibrium": integer(), "kind": text(*KINDS), "real": number(), "imaginary": number()}
+)
+
+# `value` is a name, a word or a number; where it is empty, `note` says why. The rows are
+#   parameter, parameter_value, R0   what is varied, and where the scenario stands
+#   critical_value                   the parameter's value at R0 = 1
+#   direction                        forward or backward
+#   a, b                             the coefficients of Castillo-Chavez and Song
+#   fold_value, fold_R0              the fold with the lowest R0
+#   hopf_value, hopf_R0, hopf_period the first Hopf point; branches.csv marks them all
+#   warning                          in plain words, where R0 < 1 does not end transmission
+BIFURCATION = schema({"quantity": text(), "value": text(), "note": text()}, unique=["quantity"])
+
+# `relative_change` is -0.3 for a cut of 30%. The fold's columns are filled where endemic states
+# outlast R0 = 1, and give the value at which they vanish.
+THRESHOLDS = schema(
+    {
+        "parameter": text(),
+        "critical_value": number(optional=True),
+        "relative_change": number(optional=True),
+        "fold_value": number(optional=True),
+        "fold_relative_change": number(optional=True),
+        "note": text(),
+    },
+    unique=["parameter"],
+)
+
+# A full grid, which passes through the scenario's own values in the row that is `current`.
+# Check: `r0_map`, which is there only when the table is empty.
+R0_MAP = schema(
+    {
+        "x_parameter": text(),
+        "x": number(),
+        "y_parameter": text(),
+        "y": number(),
+        "R0": number(optional=True),
+        "current": flag(),
+    }
+)
