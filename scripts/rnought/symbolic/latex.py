@@ -6,7 +6,7 @@ The result is the inside of a formula, without dollar signs.
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from rnought.inputs.expression import Expr
@@ -47,9 +47,13 @@ def name_latex(name: str, among: Iterable[str] = ()) -> str:
     return Notation([name, *among]).name(name)
 
 
-def to_latex(expression: Expr, among: Iterable[str] = ()) -> str:
-    """An expression with no more brackets than it needs."""
-    return Notation([*expression.names, *among]).expression(expression)
+def to_latex(
+    expression: Expr, symbols: Mapping[str, str] | None = None, among: Iterable[str] = ()
+) -> str:
+    """An expression with no more brackets than it needs. `symbols` overrides those of its names."""
+    notation = Notation([*expression.names, *among])
+    notation.symbols |= symbols or {}
+    return notation.expression(expression)
 
 
 def number_latex(text: str) -> str:
@@ -78,9 +82,11 @@ class Notation:
             self.taken[symbol] += 1
 
     def name(self, name: str) -> str:
+        if name in self.symbols:
+            return self.symbols[name]
         if name.endswith("(0)"):
             return self.name(name.removesuffix("(0)")) + "(0)"
-        return self.symbols.get(name) or _symbol(name, self.unicode)
+        return _symbol(name, self.unicode)
 
     def expression(self, node: Expr) -> str:
         args = node.args
