@@ -1,0 +1,73 @@
+"""Text split into cells, by whichever delimiter it turns out to have."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from rnought.inputs import limits
+from rnought.inputs.cells import EMPTY, Cell, Row
+from rnought.inputs.names import visible
+from rnought.inputs.text_file import refusal
+
+# In order of preference: a comma may be a decimal mark, and a space may be anything.
+DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "=": "=", " ": "spaces"}
+_NUMERIC = re.compile(r"[-−+]?[.,]?\d[\d.,/*^()%eE+−x× -]*")
+_SPLIT_BADLY = re.compile(r"[\t;,|=]| \d+$")
+# Spaces that lie within a number or a unit, where spaces also separate the cells.
+_WITHIN = re.compile(
+    r"(?<=[\d)%]) (?=(?:[-–−x×*·/^]|to) |[%x×*·/^])|(?<=\d [-–−x×*·/^]) |(?<=\d to) "
+)
+_WORD = re.compile(r'"([^"]*)"|((?:per )?\S+(?: per \S+)*)')
+
+
+def split_text(path: Path, text: str) -> tuple[tuple[Row, ...], str]:
+    """The rows that are not empty, and the delimiter."""
+    if declared := re.match(r'"?sep=([^\n"])"?\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        sample = text[:100_000]
+        delimiter = max(DELIMITERS, key=lambda candidate: _fitness(sample, candidate))
+    if text.count("\n") > limits.ROWS or text.count(delimiter) > limits.CELLS:
+        raise refusal(path, f"the limits are {limits.ROWS:,} rows and {limits.CELLS:,} cells")
+    rows, number = [], 0
+    try:
+        # A record of one's own at the end shows whether the last quotation was closed.
+        records = _records(text + "\n\x00", delimiter)
+        for number, record in enumerate(records, start=1):
+            cells = tuple(Cell(t) if (t := visible(field).strip()) else EMPTY for field in record)
+            if any(cell.text for cell in cells):
+                rows.append(Row(number, cells))
+    except csv.Error:
+        number += 1
+    if not rows or rows.pop().cells != (Cell("\x00"),):
+        message = 'a quotation mark (") opens a cell and is never closed; remove it or close it'
+        raise refusal(path, message, f"row {number}")
+    return tuple(rows), delimiter
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    if delimiter != " ":
+        return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    return map(_split_at_spaces, text.split("\n"))
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    joined = _WITHIN.sub("\x01", " ".join(line.split()))
+    return [(quoted or word).replace("\x01", " ") for quoted, word in _WORD.findall(joined)]
+
+
+def _fitness(sample: str, delimiter: str) -> int:
+    """The right delimiter leaves whole first cells, and cells that are numbers."""
+    score = 0
+    for record in islice(_records(sample, delimiter), 200):
+        cells = [cell for field in record if (cell := field.strip())]
+        if len(cells) > 1:
+            whole = bool(_NUMERIC.fullmatch(cells[0])) or not _SPLIT_BADLY.search(cells[0])
+            numeric = any(map(_NUMERIC.fullmatch, cells[1:]))
+            # Any title splits at its spaces, and any comment with a formula at its "=".
+            prose = delimiter in " =" and (not whole or cells[0].startswith(("#", "Table")))
+            score += 0 if prose else 2 * numeric if delimiter in " =" else whole + numeric
+    return score
