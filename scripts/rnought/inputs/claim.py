@@ -1,12 +1,12 @@
 """A result that a paper prints, as the audit needs it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rnought.inputs.expression import Expr
+from rnought.inputs.expression import ZERO, Expr
 from rnought.inputs.parser import parse
-from rnought.inputs.printer import number_text, to_text
+from rnought.inputs.printer import to_text
 from rnought.storage.files import read_json
 
 REPRODUCTION_NUMBERS = ("R0", "R0_cycle")
@@ -16,31 +16,24 @@ REPRODUCTION_NUMBERS = ("R0", "R0_cycle")
 class Quantity:
     """What a claim is about, with names spelled as in the model.
 
-    kind     R0, index, disease_free, endemic, trajectory, bound or bifurcation
-    target   one of REPRODUCTION_NUMBERS, or a compartment, population or output
-    changes  values that replace the scenario's, as in `R0(a = 0.25)`
+    kind       R0, R0_cycle, disease_free, endemic, trajectory, bound or bifurcation
+    target     what is read off a state: a compartment, or any expression such as I_h/N_h
+    parameter  where given, the claim is about the sensitivity index to this parameter
+    changes    values that replace the scenario's, as in `R0(a = 0.25)`
     """
 
     kind: str
-    target: str = ""
+    target: Expr = ZERO
     parameter: str = ""
     time: float = 0.0
     changes: tuple[tuple[str, float], ...] = ()
 
-    def __str__(self) -> str:
-        match self.kind:
-            case "R0" if self.changes:
-                listed = ", ".join(f"{key} = {number_text(value)}" for key, value in self.changes)
-                return f"{self.target}({listed})"
-            case "R0":
-                return self.target
-            case "index":
-                return f"index({self.target}, {self.parameter})"
-            case "trajectory":
-                return f"trajectory({self.target}, {number_text(self.time)})"
-            case "bifurcation":
-                return self.kind
-        return f"{self.kind}({self.target})"
+    @property
+    def is_reproduction_number(self) -> bool:
+        return self.kind in REPRODUCTION_NUMBERS and not self.parameter
+
+
+_NOTHING = Quantity("")
 
 
 @dataclass(frozen=True)
@@ -68,7 +61,7 @@ class Claim:
     quantity: str
     printed: str
     where: str = ""
-    about: Quantity = field(default=Quantity(""))
+    about: Quantity = _NOTHING
     figure: Figure | None = None
     formula: Expr | None = None
     direction: str = ""
@@ -77,16 +70,19 @@ class Claim:
     def to_json(self) -> dict[str, Any]:
         return {
             **vars(self),
-            "about": vars(self.about),
+            "about": {**vars(self.about), "target": to_text(self.about.target)},
             "figure": self.figure and vars(self.figure),
             "formula": self.formula and to_text(self.formula),
         }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Claim":
-        changes = tuple(map(tuple, data["about"]["changes"]))
+        about = data["about"] | {
+            "target": parse(data["about"]["target"], derived=True),
+            "changes": tuple(map(tuple, data["about"]["changes"])),
+        }
         parts = {
-            "about": Quantity(**{**data["about"], "changes": changes}),
+            "about": Quantity(**about),
             "figure": data["figure"] and Figure(**data["figure"]),
             "formula": data["formula"] and parse(data["formula"], derived=True),
         }

@@ -1,0 +1,123 @@
+"""claims.csv: the results that a paper prints."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from rnought.errors import InputError, Problem, RnoughtError, did_you_mean
+from rnought.inputs.cells import Cell, Row
+from rnought.inputs.claim import Claim
+from rnought.inputs.claim_text import ClaimError, ClaimText
+from rnought.inputs.grid import Table, find_table, read_grid, surplus
+from rnought.inputs.model import Model
+from rnought.inputs.numbers import NumberError, convention_of
+from rnought.inputs.parser import names_in
+
+MOST_CLAIMS = 5000
+_COLUMNS = {
+    "id": ("claim id", "no", "number", "label"),
+    "scenario": ("case", "setting", "parameter set"),
+    "quantity": ("claim", "result", "what"),
+    "printed": ("value", "printed value", "reported", "reported value", "published", "claimed"),
+    "where": ("location", "source", "reference", "page", "section", "place"),
+}
+
+
+def read_claims(
+    path: Path, model: Model, scenarios: Collection[str]
+) -> tuple[list[Claim], list[Problem]]:
+    """The claims, and a warning for each that cannot be understood.
+
+    Such a claim keeps its row and is reported as not checkable, since papers print things that
+    nobody can read. InputError is for faults of the table itself.
+    """
+    table = find_table(read_grid(path), _COLUMNS, required=("quantity", "printed"))
+    columns, file = table.columns, table.grid.file
+    rows = [_rejoined(row, table) for row in table.rows]
+    rows = [row for row in rows if _is_claim(row, table)]
+    if len(rows) > MOST_CLAIMS:
+        raise InputError([Problem(file, "", f"the limit is {MOST_CLAIMS:,} claims")])
+    printed = [row[columns["printed"]] for row in rows]
+    numbers = [cell for cell in printed if "(" not in cell.text]
+    reader = ClaimText(model, convention_of(numbers, table.grid.delimiter))
+
+    claims, warnings, problems = [], [], []
+    places: dict[str, str] = {}
+    for row, cell in zip(rows, printed, strict=True):
+        key, scenario, quantity, _, where = (row[columns.get(role)].text for role in _COLUMNS)
+        claim = Claim(key or row.place, scenario, quantity, cell.text, where)
+        if fault := surplus(table.grid, table.header, row):
+            problems.append(Problem(file, row.place, fault))
+        elif places.setdefault(claim.id, row.place) != row.place:
+            fault = f'the id "{claim.id}" is already that of {places[claim.id]}; change one of them'
+            problems.append(Problem(file, row.place, fault))
+        try:
+            claim = replace(claim, scenario=_scenario(claim.scenario, scenarios))
+            claim = _understood(claim, cell, reader)
+        except RnoughtError as error:
+            claim = replace(claim, obstacle=str(error).partition("\n")[0])
+            warnings.append(Problem(file, row.place, f"this claim cannot be checked: {error}"))
+        claims.append(claim)
+    if problems:
+        raise InputError(problems)
+    return claims, warnings
+
+
+def _is_claim(row: Row, table: Table) -> bool:
+    """Headings and footnotes fill one cell."""
+    quantity, printed = row[table.columns["quantity"]], row[table.columns["printed"]]
+    others = sum(bool(cell.text or cell.fault) for cell in row.cells) > 1
+    return others and bool(quantity.text or printed.text or printed.fault)
+
+
+def _rejoined(row: Row, table: Table) -> Row:
+    """Mend cells that were split at a comma, where that can mean only one thing.
+
+    `index(R0, b)` is often typed without quotation marks, and so is "Table 2, row 3" at the end.
+    """
+    if table.grid.delimiter not in (",", ";"):
+        return row
+    glue, last = table.grid.delimiter + " ", len(table.header.cells) - 1
+    cells: list[Cell] = []
+    for i, cell in enumerate(row.cells):
+        before = cells[-1].text if cells else ""
+        unclosed = before.count("(") > before.count(")") and any(
+            later.text.count(")") > later.text.count("(") for later in row.cells[i:]
+        )
+        # A place that starts with a digit may be the second half of a number with a decimal comma.
+        in_place = len(cells) - 1 == last == table.columns.get("where") and before[:1].isalpha()
+        if unclosed or (in_place and cell.text):
+            cells[-1] = Cell(before + glue + cell.text)
+        else:
+            cells.append(cell)
+    return replace(row, cells=tuple(cells))
+
+
+def _scenario(typed: str, scenarios: Collection[str]) -> str:
+    if Cell(typed).blank and typed not in scenarios:
+        return ""
+    alike = [key for key in scenarios if key.casefold() == typed.casefold()]
+    if typed in scenarios or len(alike) == 1:
+        return typed if typed in scenarios else alike[0]
+    hint = did_you_mean(typed, scenarios) or f"; there are {', '.join(scenarios)}"
+    raise ClaimError(f'there is no scenario "{typed}"{hint}')
+
+
+def _understood(claim: Claim, printed: Cell, reader: ClaimText) -> Claim:
+    about, is_formula = reader.quantity(claim.quantity)
+    claim = replace(claim, about=about)
+    if printed.blank:
+        raise ClaimError("the cell for what is printed is empty")
+    if about.kind == "bifurcation":
+        return replace(claim, direction=reader.direction(printed.text))
+    if not is_formula:
+        try:
+            return replace(claim, figure=reader.figure(printed))
+        except NumberError:
+            if about.kind == "trajectory" or not any(
+                map(reader.names.find, names_in(printed.text))
+            ):
+                raise
+    if about.kind == "trajectory":
+        raise ClaimError("a trajectory can be checked against a number, not against a formula")
+    return replace(claim, formula=reader.formula(printed.text))
