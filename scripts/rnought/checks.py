@@ -12,3 +12,8 @@ class Check(NamedTuple):
     verdict: Verdict
     detail: str
     scenario: str = ""
+
+
+def by_numbers(check: str, holds: object, detail: str, scenario: str = "") -> Check:
+    """The outcome of a numeric test."""
+    return Check(check, "holds_numerically" if holds else "fails", detail, scenario)

@@ -29,6 +29,7 @@ class Field:
     ) -> None:
         self.expressions = tuple(expressions)
         self.states, self.parameters = tuple(states), tuple(parameters)
+        self._blocks: dict[tuple[str, ...], _Derivatives] = {}
 
     def __call__(self, t: Any, x: Array, p: Array, now: Any = None) -> Array:
         for_floats, for_arrays = self._functions
@@ -47,31 +48,29 @@ class Field:
 
     def jacobian(self, t: Any, x: Array, p: Array, now: Any = None) -> Array:
         """Entry (i, j) is the derivative of expression i with respect to compartment j."""
-        return self._by_state(t, x, p, now)
+        return self.block(self.states)(t, x, p, now)
 
     def parameter_jacobian(self, t: Any, x: Array, p: Array, now: Any = None) -> Array:
-        return self._by_parameter(t, x, p, now)
+        return self.block(self.parameters)(t, x, p, now)
+
+    def block(self, variables: tuple[str, ...]) -> "_Derivatives":
+        """The derivatives with respect to these names alone, as a function like `jacobian`."""
+        if variables not in self._blocks:
+            self._blocks[variables] = _Derivatives(self, variables)
+        return self._blocks[variables]
 
     def curvature(self, t: Any, x: Array, p: Array, v: Array) -> tuple[Array, Array]:
         """The derivatives of jacobian @ v with respect to x and to p, with v held fixed."""
         by_state, by_parameter = self._second
         samples = np.broadcast_shapes(p.shape[1:], v.shape[1:])
         both = np.concatenate([np.broadcast_to(a.T, (*samples, len(a))).T for a in (p, v)])
-        return by_state(t, x, both, None), by_parameter(t, x, both, None)
+        return by_state(t, x, both), by_parameter(t, x, both)
 
     @cached_property
     def _functions(self) -> tuple[Any, Any]:
         variables = {key: f"x[{i}]" for i, key in enumerate(self.states)}
         variables |= {key: f"p[{i}]" for i, key in enumerate(self.parameters)}
         return compile_functions(self.expressions, variables, "t, x, p, now")
-
-    @cached_property
-    def _by_state(self) -> "_Derivatives":
-        return _Derivatives(self, self.states)
-
-    @cached_property
-    def _by_parameter(self) -> "_Derivatives":
-        return _Derivatives(self, self.parameters)
 
     @cached_property
     def _second(self) -> tuple["_Derivatives", "_Derivatives"]:
@@ -93,7 +92,7 @@ class _Derivatives:
         self.rows, self.columns = np.array(list(entries), int).reshape(-1, 2).T
         self.entries = Field(list(entries.values()), field.states, field.parameters)
 
-    def __call__(self, t: Any, x: Array, p: Array, now: Any) -> Array:
+    def __call__(self, t: Any, x: Array, p: Array, now: Any = None) -> Array:
         values = self.entries(t, x, p, now)
         matrix = np.zeros(self.shape + values.shape[1:])
         matrix[self.rows, self.columns] = values

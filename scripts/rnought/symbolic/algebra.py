@@ -64,6 +64,16 @@ class Algebra:
                 done[node] = _TO_SYMPY[node.op](*(done[arg] for arg in node.args))
         return done[expression]
 
+    def at_start(self, expression: Expr) -> sp.Expr:
+        """Convert with the time at 0, unless the model is seasonal."""
+        formula = self.to_sympy(expression)
+        if self.model.period is not None or not expression.depends_on_time:
+            return formula
+        formula = formula.xreplace({TIME: sp.S.Zero})
+        return formula.replace(pulse, lambda t, a, b: step(t, a) - step(t, b)).replace(
+            step, lambda t, a: sp.S.Zero if a.is_positive else sp.S.One
+        )
+
 
 def from_sympy(formula: sp.Expr) -> Expr:
     """A tree in the order that people write: one fraction, numbers first, a positive term first."""

@@ -1,15 +1,24 @@
 """What the derivation hands to the later stages. Reading it does not import sympy."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from rnought.inputs.expression import Expr
+from rnought.inputs.expression import ZERO, Expr, add, call, divide, initial_name, multiply, name, negate
+from rnought.inputs.model import Model
 from rnought.inputs.parser import parse
 from rnought.inputs.printer import to_text
 from rnought.storage.files import read_json
 
 Role = Literal["new_infection", "transition", "import", "inflow", "outflow"]
+
+# The five assumptions of van den Driessche and Watmough (2002), as checks.csv names them.
+A1 = "A1_flows_not_negative"
+A2 = "A2_no_loss_from_empty"
+A3 = "A3_only_infected_gain_infections"
+A4 = "A4_disease_free_stays_so"
+A5 = "A5_stable_without_new_infections"
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,11 @@ class Term:
     def is_loss(self) -> bool:
         return self.expression.op == "neg"
 
+    @property
+    def size(self) -> Expr:
+        """The term without its sign."""
+        return self.expression.args[0] if self.is_loss else self.expression
+
 
 @dataclass(frozen=True)
 class Derivation:
@@ -43,6 +57,7 @@ class Derivation:
     import_parameters  the parameters that are set to zero to switch the imports off
     counters           compartments that feed nothing back and never settle or only accumulate
     conserved          weights of the sums of compartments that never change, counters apart
+    returns_to         the susceptible compartments that each other one is filled from
     disease_free       the uninfected compartments that have a closed form
     r0                 None where there is no closed form
     cycle              generations in one transmission cycle: R0_cycle is R0^cycle; 1 if none
@@ -56,12 +71,38 @@ class Derivation:
     import_parameters: tuple[str, ...] = ()
     counters: tuple[str, ...] = ()
     conserved: tuple[dict[str, float], ...] = ()
+    returns_to: dict[str, tuple[str, ...]] = field(default_factory=dict)
     disease_free: dict[str, Expr] = field(default_factory=dict)
     r0: Expr | None = None
     cycle: int = 1
     strains: tuple[tuple[str, ...], ...] = ()
     indices: dict[str, Expr] = field(default_factory=dict)
     obstacle: str = ""
+
+    def shown(self, role: Role) -> dict[str, Expr]:
+        """For each compartment that has any, the sum of its terms with this role, as typed."""
+        return sums_by_compartment([term for term in self.terms if term.role == role])
+
+    def transitions(self, model: Model) -> list[Expr]:
+        """The net rate at which each infected compartment empties. V holds its derivatives."""
+        terms = [term for term in self.terms if term.role in ("transition", "import")]
+        losses = [replace(term, expression=negate(term.expression)) for term in terms]
+        rates = sums_by_compartment(losses)
+        return [model.expand(rates.get(c, ZERO)) for c in model.infected]
+
+    def susceptible_start(self, compartments: Sequence[str]) -> dict[str, Expr]:
+        """The initial state with everybody susceptible, for these uninfected compartments.
+
+        Those who came from several susceptible classes go back in proportion to their sizes.
+        """
+        parts = {c: [name(initial_name(c))] for c in compartments if c not in self.returns_to}
+        for compartment, sources in self.returns_to.items():
+            sizes = [name(initial_name(source)) for source in sources]
+            for source, size in zip(sources, sizes, strict=True):
+                back = name(initial_name(compartment))
+                share = divide(multiply(back, size), add(*sizes)) if len(sizes) > 1 else back
+                parts[source].append(share)
+        return {c: add(*parts.get(c, [ZERO])) for c in compartments}
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -73,7 +114,8 @@ class Derivation:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Derivation":
-        fields = {key: tuple(v) if isinstance(v, list) else v for key, v in data.items()}
+        fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in data.items()}
+        fields["returns_to"] = {key: tuple(to) for key, to in data["returns_to"].items()}
         fields |= {key: {k: _read(text) for k, text in data[key].items()} for key in _MAPS}
         fields["terms"] = tuple(
             Term(**{**term, "expression": _read(term["expression"])}) for term in data["terms"]
@@ -81,6 +123,19 @@ class Derivation:
         fields["r0"] = data["r0"] and _read(data["r0"])
         fields["strains"] = tuple(map(tuple, data["strains"]))
         return cls(**fields)
+
+
+def total_size(terms: Sequence[Term], compartments: Sequence[str]) -> list[Expr]:
+    """For each equation, the sum of its terms without their signs: the scale of its residual."""
+    sizes = sums_by_compartment([replace(t, expression=call("abs", t.size)) for t in terms])
+    return [sizes.get(c, ZERO) for c in compartments]
+
+
+def sums_by_compartment(terms: Sequence[Term]) -> dict[str, Expr]:
+    parts: dict[str, list[Expr]] = {}
+    for term in terms:
+        parts.setdefault(term.compartment, []).append(term.expression)
+    return {compartment: add(*summands) for compartment, summands in parts.items()}
 
 
 def read_derivation(path: Path) -> Derivation:

@@ -1,0 +1,71 @@
+"""Derive the disease-free state, F, V, K, R0 and its indices, and check each formula."""
+
+from pathlib import Path
+
+from rnought.checks import Check
+from rnought.inputs.expression import Expr
+from rnought.inputs.printer import to_text
+from rnought.job import log, run_job
+from rnought.numeric.system import System
+from rnought.numeric.verification import verify
+from rnought.storage.files import write_json
+from rnought.storage.ingested import read_model
+from rnought.storage.schemas.common import CHECKS, FORMULAS, MATRICES
+from rnought.storage.schemas.reproduction import TERMS
+from rnought.storage.writing import write_table
+from rnought.symbolic.derive import derive
+from rnought.symbolic.formulas import Formula
+from rnought.symbolic.latex import Notation
+
+
+def main(model: Path, out: Path) -> None:
+    system = System(read_model(model))
+    derived = derive(system.model)
+    derivation, checks = verify(system, derived.derivation)
+    formulas, entries = derived.formulas, derived.matrices
+    if failed := [check for check in checks if check.verdict == "fails"]:
+        note = f"No closed form: the one that was derived failed the check {failed[0].check}."
+        formulas = [Formula("R0", None, None, note)]
+        entries = [entry for entry in entries if entry.matrix != "K"]
+    checks = derived.checks + checks
+    _log(out.name, checks, formulas)
+
+    structure = system.model
+    notation = Notation([*structure.equations, *structure.parameters, *structure.definitions])
+    for star, compartment in derived.stars.items():
+        notation.symbols[star] = f"{{{{{notation.name(compartment)}}}^{{*}}}}"
+
+    def text(tree: Expr | None) -> str:
+        return to_text(tree) if tree else ""
+
+    def latex(tree: Expr | None) -> str:
+        return notation.expression(tree) if tree else ""
+
+    terms = [
+        (t.compartment, text(t.expression), latex(t.expression), t.role, t.partner, t.reason)
+        for t in derivation.terms
+    ]
+    formula_rows = [
+        (f.quantity, text(f.expression), latex(f.abbreviated), text(f.abbreviated), f.note)
+        for f in formulas
+    ]
+    cells = [(e.matrix, e.row, e.column, text(e.expression), latex(e.abbreviated)) for e in entries]
+    write_table(out / "terms.csv", terms, TERMS)
+    write_table(out / "derived/r0_formulas.csv", formula_rows, FORMULAS)
+    write_table(out / "derived/r0_matrices.csv", cells, MATRICES)
+    write_table(out / "derived/r0_checks.csv", checks, CHECKS)
+    write_json(out / "derived/derivation.json", derivation.to_json())
+
+
+def _log(name: str, checks: list[Check], formulas: list[Formula]) -> None:
+    for check in checks:
+        if check.verdict == "fails" and check.check != "no_imports":
+            log.warning("%s: %s fails. %s", name, check.check, check.detail)
+        else:
+            log.info("%s: %s. %s", check.check, check.verdict, check.detail)
+    r0 = next(formula for formula in formulas if formula.quantity == "R0")
+    log.info("%s", f"R0 = {to_text(r0.abbreviated)}" if r0.abbreviated else r0.note)
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,229 @@
+"""R0 of one scenario, with its status, its checks and its derivatives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rnought.checks import Check, by_numbers
+from rnought.inputs.printer import to_text
+from rnought.inputs.values import Scenario
+from rnought.numeric import assumptions, matrices
+from rnought.numeric.autonomous import Autonomous
+from rnought.numeric.disease_free import Laws
+from rnought.numeric.linearisation import Fault
+from rnought.numeric.system import Array, System
+from rnought.symbolic.derived import Derivation
+from rnought.symbolic.folding import without
+from rnought.symbolic.graphs import transmission_groups
+
+if TYPE_CHECKING:
+    from rnought.numeric.periodic import Periodic, Season
+
+_NEGLIGIBLE = 1e-60
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """What does not exist is NaN.
+
+    `values` are the parameters, with the imports off, followed by the initial values. `leaders`
+    lists the groups of infected compartments whose number is R0: several where strains tie.
+    """
+
+    status: str
+    note: str
+    values: Array
+    parameters: Array
+    disease_free: Array
+    value: float = np.nan
+    method: str = ""
+    growth_rate: float = np.nan
+    cycle: int = 1
+    averaged: float = np.nan
+    strains: dict[str, float] = field(default_factory=dict)
+    checks: tuple[Check, ...] = ()
+    leaders: tuple[list[int], ...] = ()
+    laws: Laws | None = None
+    season: "Season | None" = None
+
+    @property
+    def cycle_value(self) -> float:
+        return self.value**self.cycle if self.cycle > 1 else np.nan
+
+
+class NextGeneration:
+    def __init__(self, system: System, derivation: Derivation) -> None:
+        self.system, self.model, self.derivation = system, system.model, derivation
+        self.autonomous = Autonomous(system, derivation)
+        self.disease_free = self.autonomous.disease_free
+        kept = [c for c in self.model.compartments if c not in derivation.counters]
+        rates = (without(self.model.rates[c], derivation.import_parameters) for c in kept)
+        self.depends_on_time = any(rate.depends_on_time for rate in rates)
+        self.is_periodic = self.depends_on_time and self.model.period is not None
+
+    @cached_property
+    def periodic(self) -> "Periodic":
+        from rnought.numeric.periodic import Periodic  # only seasonal models need scipy
+
+        return Periodic(self.autonomous)
+
+    def stack(self, values: Mapping[str, Any], samples: int = 1) -> Array:
+        """Parameters and initial values, one column for each sample, with the imports off."""
+        off = dict.fromkeys(self.derivation.import_parameters, 0.0)
+        return self.disease_free.stack({**values, **off}, samples)
+
+    def solve(self, scenario: Scenario) -> Reproduction:
+        values = self.stack(scenario.values)[:, 0]
+        nowhere = np.full(len(self.model.compartments), np.nan)
+        blank = Reproduction("undefined", "", values, values[: len(scenario.parameters)], nowhere)
+        if self.derivation.obstacle:
+            return _undefined(blank, self.derivation.obstacle)
+        result = self._seasonal(blank) if self.is_periodic else self._constant(blank)
+        checks = tuple(check._replace(scenario=scenario.name) for check in result.checks)
+        result = replace(result, checks=checks)
+        if failed := [check for check in checks if check.verdict == "fails"]:
+            return result if result.status == "undefined" else _undefined(result, failed[0].detail)
+        if result.status != "undefined" and (imports := self._active_imports(scenario)):
+            off = " and ".join(f"{p} = 0" for p in self.derivation.import_parameters)
+            note = (
+                f"There is no disease-free state, since {imports} brings in infection. "
+                f"This is R0 with {off}. {result.note}"
+            )
+            status = "import_removed" if result.status == "ok" else result.status
+            result = replace(result, status=status, note=note.strip())
+        return result
+
+    def derivatives(self, reproduction: Reproduction) -> dict[str, float]:
+        from rnought.numeric.sensitivity import sensitivity
+
+        return {row.parameter: row.derivative for row in sensitivity(self, reproduction)[0]}
+
+    def indices(self, reproduction: Reproduction) -> dict[str, float]:
+        from rnought.numeric.sensitivity import sensitivity
+
+        return {row.parameter: row.index for row in sensitivity(self, reproduction)[0]}
+
+    def _constant(self, blank: Reproduction) -> Reproduction:
+        values = blank.values[:, None]
+        laws = self.disease_free.laws(values)
+        solved = self.autonomous.solve(values, laws)
+        fault, r0, y = Fault(solved.faults[0]), float(solved.r0[0]), solved.y
+        result = self._with_state(replace(blank, laws=laws), fault, np.zeros(1), y)
+        if fault not in (Fault.NONE, Fault.SELF_SUSTAINED):
+            return result
+        # The equations as typed, not split into F and V, so that this checks the split too.
+        x = self.autonomous.linearisation.state(y)
+        jacobian = self.system.rates.block(self.model.infected)(0.0, x, values)[self.system.infected]
+        result = replace(result, growth_rate=float(matrices.growth_rates(jacobian)[0]))
+        if fault:
+            return result
+
+        def number(members: list[int]) -> float:
+            block = np.ix_(members, members)
+            return float(matrices.spectral_radii(solved.new[block], solved.moves[block])[0])
+
+        scale = np.abs(solved.moves).max()
+        checks = [_threshold_check(r0, result.growth_rate, scale)]
+        if r0 > 0:
+            balance = matrices.growth_rates(jacobian + solved.new * (1 / r0 - 1))[0]
+            detail = "With the new infections divided by R0, the equations' growth rate is "
+            holds = abs(balance) <= 1e-7 * scale
+            checks.append(by_numbers("r0_second_method", holds, f"{detail}{balance:.2g}."))
+        notes = []
+        if self.depends_on_time:
+            notes.append("The equations depend on time; this is R0 with the rates frozen at t = 0.")
+            if any(rate.ops & {"sin", "cos"} for rate in self.model.rates.values()):
+                notes.append("If the model is seasonal, give its period in model.yaml.")
+        if self.derivation.r0 and not solved.by_closed_form[0]:
+            notes.append("The closed form does not apply to these values.")
+        result = replace(
+            result,
+            status="at_start" if self.depends_on_time else "ok",
+            note=" ".join(notes),
+            value=r0,
+            method="closed_form" if solved.by_closed_form[0] else "numeric",
+            checks=(*result.checks, *checks),
+        )
+        return self._with_strains(result, solved.new, solved.moves, number)
+
+    def _seasonal(self, blank: Reproduction) -> Reproduction:
+        periodic, values = self.periodic, blank.values
+        period = periodic.period(values)
+        if obstacle := periodic.obstacle(values):
+            return _undefined(blank, obstacle)
+        laws = self.disease_free.laws(values[:, None], period)
+        season, r0, error = periodic.refined(values, laws, tolerance=1e-8)
+        times = np.linspace(0, period, season.y.shape[1], endpoint=False)
+        result = replace(blank, laws=laws, season=season)
+        result = self._with_state(result, season.fault, times, season.y)
+        if season.fault:
+            return result
+        if not error < 1e-4:
+            return _undefined(result, "the periodic R0 does not settle as its time grid is refined")
+        growth_rate, scale = season.exponent(1.0), np.abs(season.moves).mean(axis=0).max()
+        checks = [_threshold_check(r0, growth_rate, scale)]
+        if r0 > 0 and len(self.model.infected) <= 20:
+            slope = season.exponent(r0 * 0.999) - season.exponent(r0 * 1.001)
+            gap = abs(periodic.exponent_by_integration(values, season, r0) / slope) * 0.002
+            detail = f"Integrating over one period gives R0 to within a relative {gap:.1g}."
+            checks.append(by_numbers("r0_second_method", gap < 1e-5 + 10 * error, detail))
+        result = replace(
+            result,
+            status="periodic",
+            note=f"The periodic R0 for the period {period:g}, to about a relative "
+            f"{max(error, 1e-10):.0e}.",
+            value=r0,
+            method="numeric",
+            growth_rate=growth_rate,
+            averaged=season.averaged(list(range(len(self.model.infected)))),
+            checks=(*result.checks, *checks),
+        )
+        new, moves = (np.moveaxis(matrix, 0, -1) for matrix in (season.new, season.moves))
+        return self._with_strains(result, new, moves, season.r0)
+
+    def _with_state(self, result: Reproduction, fault: Fault, t: Array, y: Array) -> Reproduction:
+        if fault not in (Fault.NO_STATE, Fault.OVERRIDE, Fault.UNSTABLE_STATE):
+            state = result.disease_free.copy()
+            state[self.system.infected], state[self.disease_free.positions] = 0, y[:, 0]
+            result = replace(result, disease_free=state)
+        if fault:
+            where = assumptions.culprit(fault, self.autonomous, self.derivation, t, y, result.values)
+            result = _undefined(result, assumptions.reason(fault) + (where and f": {where}"))
+        return replace(result, checks=tuple(assumptions.checks(fault, result.note, "")))
+
+    def _with_strains(self, result: Reproduction, new: Array, moves: Array, number: Callable[[list[int]], float]) -> Reproduction:
+        infected, strains = self.model.infected, self.derivation.strains
+        groups = transmission_groups(*((np.abs(m) > _NEGLIGIBLE).any(axis=2) for m in (new, moves)))
+        if len(groups) > 1:
+            groups = [group for group in groups if number(group[0]) >= result.value * (1 - 1e-9)]
+        numbers = {
+            members[0]: number([infected.index(c) for c in members])
+            for members in (strains if len(strains) > 1 else ())
+        }
+        # The cycle is a property of the equations, so that R0_cycle means the same in each scenario.
+        cycle = self.derivation.cycle
+        leaders = tuple(members for members, _ in groups)
+        return replace(result, strains=numbers, cycle=cycle, leaders=leaders)
+
+    def _active_imports(self, scenario: Scenario) -> str:
+        off = [p for p in self.derivation.import_parameters if scenario.parameters[p] != 0]
+        return " and ".join(
+            f"{to_text(term.expression)} in the equation of {term.compartment}"
+            for term in self.derivation.terms
+            if term.role == "import" and self.model.expand(term.expression).names.intersection(off)
+        )
+
+
+def _undefined(result: Reproduction, reason: str) -> Reproduction:
+    note = f"R0 is undefined: {reason}".rstrip(".") + "."
+    gone: dict[str, Any] = {"value": np.nan, "averaged": np.nan, "strains": {}, "method": ""}
+    return replace(result, status="undefined", note=note, **gone)
+
+
+def _threshold_check(r0: float, growth_rate: float, scale: float) -> Check:
+    borderline = abs(growth_rate) <= 1e-9 * scale and abs(r0 - 1) < 1e-4
+    detail = f"R0 - 1 is {r0 - 1:.4g}, and infection grows at the rate {growth_rate:.4g}."
+    return by_numbers("r0_threshold", borderline or (r0 > 1) == (growth_rate > 0), detail)
