@@ -15,6 +15,12 @@ ENVIRONMENT = str(HOME / "workflow" / "envs" / "rnought.yaml")
 # path below results/<model>/, which may hold {scenario}.
 RESULTS = []
 
+# The parts, in the same form, that are gathered into checks.csv, formulas.csv and matrices.csv.
+CHECKS, FORMULAS, MATRICES = [], [], []
+
+# What is made once for the whole study.
+STUDY_RESULTS = []
+
 
 wildcard_constraints:
     model="|".join(map(re.escape, MODELS)),

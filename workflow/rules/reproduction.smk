@@ -4,6 +4,9 @@ RESULTS += [
     "{scenario}/disease_free.csv",
     "{scenario}/sensitivity.csv",
 ]
+CHECKS += ["derived/r0_checks.csv", "{scenario}/r0_checks.csv"]
+FORMULAS += ["derived/r0_formulas.csv"]
+MATRICES += ["derived/r0_matrices.csv"]
 
 
 rule derive_r0:
