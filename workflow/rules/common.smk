@@ -8,7 +8,8 @@ from runpy import run_path
 
 HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent.parent
 STAGES = run_path(str(HOME / "workflow" / "stages.py"))
-MODELS = sorted(p.name for p in Path("config/models").glob("[!.]*") if p.is_dir())
+STUDY = run_path(str(HOME / "workflow" / "study.py"))
+MODELS = STUDY["select_models"](config)
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "rnought.yaml")
 
 # Each rule file adds what it makes for a model. An entry is a function of the model's name, or a
@@ -89,6 +90,17 @@ def of_model(*entries):
 
 def every_model(entries):
     return [lambda _, model=model: results_of(model, entries) for model in MODELS]
+
+
+def parts_of_table(wildcards):
+    fitted = ["fit/parameters.csv"] * manifest(wildcards.model)["fit"]
+    parts = {
+        "parameters": ["ingested/parameters.csv", *fitted],
+        "formulas": FORMULAS,
+        "matrices": MATRICES,
+        "checks": CHECKS,
+    }
+    return results_of(wildcards.model, parts[wildcards.table])
 
 
 def figures(*names, folder="{scenario}/figures"):

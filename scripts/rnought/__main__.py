@@ -1,0 +1,5 @@
+import sys
+
+from rnought.cli import main
+
+sys.exit(main())

@@ -1,0 +1,87 @@
+"""The `rnought` command."""
+
+import argparse
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from rnought.errors import RnoughtError
+from rnought.launcher import launch
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # All that follows `run STUDY` is Snakemake's, --help included.
+    ours = 2 if arguments[:1] == ["run"] else len(arguments)
+    asked = _parser().parse_args(arguments[:ours])
+    try:
+        match asked.command:
+            case "init":
+                print(_init(asked.study, asked.name))
+            case "import":
+                print(_import(asked.file, asked.study, asked.name, asked.infected))
+            case "check":
+                from rnought.inputs.study import check_study
+
+                return check_study(_existing(asked.study))
+            case "run":
+                return launch(_existing(asked.study), arguments[ours:])
+    except RnoughtError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"{error.filename}: {error.strerror}. Check the path.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rnought", description="Analyse compartmental models from their equations and tables."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str, usage: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, usage=usage)
+
+    init = command("init", "write a commented starter model into a study")
+    check = command("check", "check the files of every model, and run nothing")
+    run = command("run", "analyse every model", "rnought run STUDY [snakemake arguments]")
+    sbml = command("import", "write a model folder from an SBML file")
+    sbml.add_argument("file", type=Path, metavar="FILE.xml")
+    for each in (init, check, run, sbml):
+        each.add_argument("study", type=Path, metavar="STUDY", help="the folder of the study")
+    init.add_argument("--name", default="starter", metavar="MODEL", help="default: starter")
+    sbml.add_argument("--name", required=True, metavar="MODEL", help="the new model's folder")
+    sbml.add_argument("--infected", metavar="E,I", help="default: proposed from the equations")
+    return parser
+
+
+def _existing(study: Path) -> Path:
+    if not study.is_dir():
+        raise RnoughtError(f"There is no folder {study}. `rnought init STUDY` makes a study.")
+    return study
+
+
+def _init(study: Path, name: str) -> str:
+    if Path(name).name != name or name[:1] in ("", "."):
+        raise RnoughtError(f'"{name}" cannot name a model. Use letters, digits, - and _.')
+    folder = study / "config" / "models" / name
+    if folder.exists():
+        raise RnoughtError(f"{folder} exists, and is left as it is. Give another name with --name.")
+    shutil.copytree(Path(__file__).with_name("starter"), folder, copy_function=shutil.copyfile)
+    return (
+        f"Wrote a starter model to {folder}.\n"
+        "Put your equations in model.yaml and your numbers in parameters.csv, or try it as it is:\n"
+        f'  rnought run "{study}"'
+    )
+
+
+def _import(file: Path, study: Path, name: str, infected: str | None) -> str:
+    from rnought.sbml.importing import import_sbml
+
+    names = None if infected is None else [part.strip() for part in infected.split(",")]
+    return import_sbml(file, study, name, names)

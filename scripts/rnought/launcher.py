@@ -1,0 +1,27 @@
+"""Starting Snakemake on a study, from a checkout or from an installed package."""
+
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+_SETS_CORES = re.compile(r"-[npkqFT]*[cj]|--(cores|jobs|profile)(=|$)")
+
+
+def snakemake_command(study: Path, arguments: Sequence[str]) -> list[str]:
+    """The user's arguments come last, so that they win, and so that no flag swallows a target."""
+    package = Path(__file__).resolve().parent
+    home = package / "_home" if (package / "_home").is_dir() else package.parents[1]
+    cores = [] if any(map(_SETS_CORES.match, arguments)) else ["--cores", "all"]
+    places = [f"--directory={study}", f"--snakefile={home / 'workflow' / 'Snakefile'}"]
+    return [sys.executable, "-m", "snakemake", *cores, *places, *arguments]
+
+
+def launch(study: Path, arguments: Sequence[str]) -> int:
+    """Snakemake's exit code. Where it can, Snakemake replaces this process and gets its signals."""
+    command = snakemake_command(study, arguments)
+    if os.name != "nt":
+        os.execv(sys.executable, command)
+    return subprocess.call(command)
