@@ -31,7 +31,8 @@ FAULTS: dict[Fault, tuple[str, str]] = {
     Fault.LOSS_FROM_EMPTY: (A2, "a compartment can fall below zero"),
     Fault.SELF_SUSTAINED: (
         A5,
-        "the infected do not die out even without new infections, so V is not a nonsingular M-matrix",
+        "the infected do not die out even without new infections, so V is not a nonsingular "
+        "M-matrix",
     ),
 }
 _HOLDS = {

@@ -45,7 +45,7 @@ class Autonomous:
         closed &= (faults == Fault.NONE) & (self._formula is not None)
         if self._formula is not None and closed.any():
             # V - F/r is a nonsingular M-matrix exactly when r > R0 and V is one. So two
-            # eliminations confirm the formula for each sample, at a fraction of an eigenvalue's cost.
+            # eliminations confirm the formula for each sample, far quicker than an eigenvalue.
             r0 = at(self._formula, values)[0]
             with np.errstate(all="ignore"):
                 above, below = (r0 * (1 + s * _CLOSED_FORM_TOLERANCE) for s in (1, -1))
@@ -68,7 +68,9 @@ class Autonomous:
         start = self.disease_free.start(values)
         return np.array(given)[:, None] & ~np.isclose(y, start, rtol=1e-6, atol=1e-12 * start.max())
 
-    def derivatives(self, y: Array, values: Array, laws: Laws, members: list[int]) -> tuple[Array, Array]:
+    def derivatives(
+        self, y: Array, values: Array, laws: Laws, members: list[int]
+    ) -> tuple[Array, Array]:
         """dR0/dp, and R0's gradient in y, for one sample and one group of infected compartments.
 
         With F v = R0 V v and u F = R0 u V, the change of R0 is u (dF - R0 dV) v / (u V v).

@@ -38,7 +38,9 @@ class Season:
 
     def exponent(self, r: float, members: list[int] | None = None) -> float:
         matrix = self.new / r - self.moves
-        return floquet_exponent(matrix[:, members][:, :, members] if members else matrix, self.period)
+        return floquet_exponent(
+            matrix[:, members][:, :, members] if members else matrix, self.period
+        )
 
     def averaged(self, members: list[int]) -> float:
         new, moves = (m.mean(axis=0)[np.ix_(members, members)] for m in (self.new, self.moves))
@@ -129,7 +131,9 @@ class Periodic:
         elif faults.any():
             fault = Fault(faults[faults > 0].min())
         else:
-            fault = Fault.NONE if floquet_exponent(-moves, period) < -1e-13 else Fault.SELF_SUSTAINED
+            fault = (
+                Fault.NONE if floquet_exponent(-moves, period) < -1e-13 else Fault.SELF_SUSTAINED
+            )
         return Season(fault, period, y, new, moves)
 
     def refined(self, values: Array, laws: Laws, tolerance: float) -> tuple[Season, float, float]:
@@ -154,7 +158,9 @@ class Periodic:
     def derivatives(self, values: Array, season: Season, laws: Laws, members: list[int]) -> Array:
         """dR0/dp from the implicit equation exponent(R0, p) = 0, by central differences."""
         r0, step = season.r0(members), 1e-5
-        slope = season.exponent(r0 * (1 + step), members) - season.exponent(r0 * (1 - step), members)
+        slope = season.exponent(r0 * (1 + step), members) - season.exponent(
+            r0 * (1 - step), members
+        )
         result = np.full(len(self.disease_free.model.parameters), np.nan)
         for i in np.flatnonzero(values[: len(result)]):
             exponents = []
@@ -183,7 +189,9 @@ class Periodic:
         start = np.concatenate([season.y[:, 0], np.eye(size).ravel(), [0]])
         floor = np.concatenate([1e-12 * season.y.max(axis=1) + 1e-300, np.full(size**2 + 1, 1e-13)])
         span, longest = (0, season.period), season.period / 100
-        end = solve_ivp(rates, span, start, "LSODA", rtol=1e-9, atol=floor, max_step=longest).y[:, -1]
+        end = solve_ivp(rates, span, start, "LSODA", rtol=1e-9, atol=floor, max_step=longest).y[
+            :, -1
+        ]
         radius = np.abs(np.linalg.eigvals(end[count:-1].reshape(size, size))).max()
         return float((end[-1] + np.log(radius)) / season.period)
 
@@ -249,7 +257,9 @@ class Periodic:
                 return None
             step = laws.lift(factors.solve(residual.T.ravel()).reshape(points, size).T)
             y = y + step
-            if (np.abs(step) <= 1e-9 * np.maximum(np.abs(y).max(axis=1)[:, None], 1e-6 * peak)).all():
+            if (
+                np.abs(step) <= 1e-9 * np.maximum(np.abs(y).max(axis=1)[:, None], 1e-6 * peak)
+            ).all():
                 y[np.abs(y).max(axis=1) < 1e-13 * peak[:, 0]] = 0
                 feasible = (y >= -1e-6 * y.max(axis=1, keepdims=True)).all()
                 return np.maximum(y, 0) if feasible else None

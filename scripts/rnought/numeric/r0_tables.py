@@ -14,12 +14,19 @@ def r0_rows(solver: NextGeneration, result: Reproduction) -> list[R0Row]:
 
     def add(quantity: str, value: float, note: str, method: str = "numeric") -> None:
         if math.isnan(value):
-            rows.append((quantity, value, "undefined", result.note if not result.method else "", ""))
+            rows.append(
+                (quantity, value, "undefined", result.note if not result.method else "", "")
+            )
         else:
             rows.append((quantity, value, "ok" if status == "undefined" else status, note, method))
 
     if cycle > 1:
-        add("R0_cycle", result.cycle_value, f"R0^{cycle}: from host to host, round the cycle.", method)
+        add(
+            "R0_cycle",
+            result.cycle_value,
+            f"R0^{cycle}: from host to host, round the cycle.",
+            method,
+        )
     unit = solver.model.time_unit or "unit of time"
     add("growth_rate", result.growth_rate, f"Of infection near the disease-free state, per {unit}.")
     if result.season and not math.isnan(result.averaged):

@@ -116,7 +116,9 @@ class NextGeneration:
             return result
         # The equations as typed, not split into F and V, so that this checks the split too.
         x = self.autonomous.linearisation.state(y)
-        jacobian = self.system.rates.block(self.model.infected)(0.0, x, values)[self.system.infected]
+        jacobian = self.system.rates.block(self.model.infected)(0.0, x, values)[
+            self.system.infected
+        ]
         result = replace(result, growth_rate=float(matrices.growth_rates(jacobian)[0]))
         if fault:
             return result
@@ -190,11 +192,15 @@ class NextGeneration:
             state[self.system.infected], state[self.disease_free.positions] = 0, y[:, 0]
             result = replace(result, disease_free=state)
         if fault:
-            where = assumptions.culprit(fault, self.autonomous, self.derivation, t, y, result.values)
+            where = assumptions.culprit(
+                fault, self.autonomous, self.derivation, t, y, result.values
+            )
             result = _undefined(result, assumptions.reason(fault) + (where and f": {where}"))
         return replace(result, checks=tuple(assumptions.checks(fault, result.note, "")))
 
-    def _with_strains(self, result: Reproduction, new: Array, moves: Array, number: Callable[[list[int]], float]) -> Reproduction:
+    def _with_strains(
+        self, result: Reproduction, new: Array, moves: Array, number: Callable[[list[int]], float]
+    ) -> Reproduction:
         infected, strains = self.model.infected, self.derivation.strains
         groups = transmission_groups(*((np.abs(m) > _NEGLIGIBLE).any(axis=2) for m in (new, moves)))
         if len(groups) > 1:
@@ -203,7 +209,7 @@ class NextGeneration:
             members[0]: number([infected.index(c) for c in members])
             for members in (strains if len(strains) > 1 else ())
         }
-        # The cycle is a property of the equations, so that R0_cycle means the same in each scenario.
+        # The cycle is a property of the equations, so R0_cycle means the same in each scenario.
         cycle = self.derivation.cycle
         leaders = tuple(members for members, _ in groups)
         return replace(result, strains=numbers, cycle=cycle, leaders=leaders)

@@ -58,7 +58,8 @@ def verify(system: System, derivation: Derivation) -> tuple[Derivation, list[Che
         few, parameters = points[r0 > 0][:_POINTS_FOR_INDICES], system.model.parameters
         everyone, p = list(range(len(system.infected))), values[: len(parameters)]
         slopes = [
-            solver.autonomous.derivatives(solved.y[:, i], values[:, i], laws, everyone)[0] for i in few
+            solver.autonomous.derivatives(solved.y[:, i], values[:, i], laws, everyone)[0]
+            for i in few
         ]
         numeric = (np.transpose(slopes) * p[:, few] / solved.r0[few])[
             [parameters.index(name) for name in derivation.indices]

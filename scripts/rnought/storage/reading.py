@@ -19,7 +19,6 @@ def read_table(path: Path, text: Collection[str] = ()) -> pd.DataFrame:
         encoding="utf-8",
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         dtype=dict.fromkeys(text, str),
     )
     for key in frame.columns:

@@ -75,6 +75,11 @@ class Algebra:
         )
 
 
+def is_rational(formula: sp.Expr) -> bool:
+    """Whether a formula is free of roots."""
+    return all(power.exp.is_Integer for power in formula.atoms(sp.Pow))
+
+
 def from_sympy(formula: sp.Expr) -> Expr:
     """A tree in the order that people write: one fraction, numbers first, a positive term first."""
     if formula.is_Symbol:

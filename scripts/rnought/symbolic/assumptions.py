@@ -39,7 +39,9 @@ def _flows_not_negative(model: Model, terms: Sequence[Term]) -> Check:
     ]
     if unsure:
         return Check(A1, "undecided", f"The sign of {_listed(unsure)} can vary; {_BY_SCENARIO}.")
-    return Check(A1, "proved", "Each flow of infection is built from factors that are not negative.")
+    return Check(
+        A1, "proved", "Each flow of infection is built from factors that are not negative."
+    )
 
 
 def _no_loss_from_empty(model: Model, leaves: Sequence[Term]) -> Check:
@@ -82,7 +84,7 @@ def typo_hint(model: Model, loss: Term) -> str:
 
 
 def _not_negative(model: Model, node: Expr) -> bool:
-    """A sufficient test, for compartments that are not negative and parameters within their kind."""
+    """A sufficient test, with compartments not negative and parameters within their kind."""
     if node.op == "name":
         return model.kinds.get(node.name) != "real"
     if node.op in ("number", "pi", "time", "exp", "abs", "sqrt", *SWITCHES):

@@ -15,7 +15,7 @@ from rnought.checks import Check
 from rnought.inputs import expression as ex
 from rnought.inputs.expression import Expr
 from rnought.inputs.model import Model
-from rnought.symbolic.algebra import Algebra, NotExpressible, from_sympy
+from rnought.symbolic.algebra import Algebra, NotExpressible, from_sympy, is_rational
 from rnought.symbolic.assumptions import assumptions
 from rnought.symbolic.calculus import sparse_jacobian
 from rnought.symbolic.derived import Derivation
@@ -118,9 +118,11 @@ class _ClosedForms:
             if c in self.empty:
                 self.sheet.add(f"disease_free({c})", sp.S.Zero)
             elif (value := solved.get(symbol(c))) is not None:
-                self.sheet.add(f"disease_free({c})", value)
-                has_root = any(not power.exp.is_Integer for power in value.atoms(sp.Pow))
-                if has_root or sp.count_ops(value) > LONGEST_INLINE:
+                if is_rational(value) and sp.count_ops(value) <= LONGEST_INLINE:
+                    value = self.names.spelled_out(self.names.hide_sums(value))
+                    self.sheet.add(f"disease_free({c})", value)
+                else:
+                    self.sheet.add(f"disease_free({c})", value)
                     self.names.meanings[self.stars[c]] = value
                     value = self.stars[c]
                 state[symbol(c)] = value
@@ -136,7 +138,8 @@ class _ClosedForms:
         moves = [without(rate, off) for rate in self.derivation.transitions(model)]
 
         def matrices() -> list[sp.Matrix] | None:
-            pair = [linearise(self.algebra, rates, state, self.names) for rates in (new, moves)]
+            signed = ((new, 1), (moves, -1))
+            pair = [linearise(self.algebra, r, state, self.names, sign) for r, sign in signed]
             for entry in (entry for matrix in pair for entry in matrix.values()):
                 from_sympy(self.names.spelled_out(entry))
             return pair
@@ -152,7 +155,8 @@ class _ClosedForms:
             self.stopped = "the model is seasonal, so R0 is not an eigenvalue of one matrix."
             return
         reason = "V is singular, or links too many compartments both ways to invert by algebra."
-        matrix = self._step("inverting V", lambda: next_generation_matrix(*pair), reason)
+        f, v = pair
+        matrix = self._step("inverting V", lambda: next_generation_matrix(f, v, self.names), reason)
         if matrix is not None:
             self.sheet.add_matrix("K", matrix)
             self._spectral_radius(matrix)

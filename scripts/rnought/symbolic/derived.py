@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from rnought.inputs.expression import ZERO, Expr, add, call, divide, initial_name, multiply, name, negate
+from rnought.inputs.expression import (
+    ZERO,
+    Expr,
+    add,
+    call,
+    divide,
+    initial_name,
+    multiply,
+    name,
+    negate,
+)
 from rnought.inputs.model import Model
 from rnought.inputs.parser import parse
 from rnought.inputs.printer import to_text
@@ -114,7 +124,9 @@ class Derivation:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Derivation":
-        fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in data.items()}
+        fields: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in data.items()
+        }
         fields["returns_to"] = {key: tuple(to) for key, to in data["returns_to"].items()}
         fields |= {key: {k: _read(text) for k, text in data[key].items()} for key in _MAPS}
         fields["terms"] = tuple(

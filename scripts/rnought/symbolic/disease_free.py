@@ -8,7 +8,7 @@ import sympy as sp
 from rnought.inputs import expression as ex
 from rnought.inputs.expression import Expr
 from rnought.inputs.model import Model
-from rnought.symbolic.algebra import Algebra, NotExpressible, from_sympy
+from rnought.symbolic.algebra import Algebra, NotExpressible, from_sympy, is_rational
 from rnought.symbolic.calculus import sparse_jacobian
 from rnought.symbolic.derived import Derivation, total_size
 from rnought.symbolic.folding import without
@@ -45,6 +45,9 @@ def solve_disease_free(
     unknown = [c for c in model.uninfected if c not in empty and c not in derivation.counters]
     absent = [*empty, *derivation.import_parameters]
     rates = {c: without(model.rates[c], absent) for c in unknown}
+    rates = {
+        c: from_sympy(algebra.at_start(e)) if e.depends_on_time else e for c, e in rates.items()
+    }
     equations = _with_totals(model, derivation, rates, absent)
     for compartment, value in model.disease_free.items():
         if compartment in equations:
@@ -57,7 +60,7 @@ def solve_disease_free(
         ready = all(c in block or algebra.symbol(c) in solved for c in outside)
         if ready and not seasonal and len(block) <= LARGEST_BLOCK:
             symbols = [algebra.symbol(c) for c in block]
-            system = [algebra.at_start(equations[c]).xreplace(solved) for c in block]
+            system = [algebra.to_sympy(equations[c]).xreplace(solved) for c in block]
             solved |= _stable_branch(model, system, symbols)
 
 
@@ -87,7 +90,9 @@ def _stable_branch(model: Model, system: list[sp.Expr], unknowns: list[sp.Symbol
     best_score = (-1, 0)
     branches = list(_solutions(system, unknowns))
     for branch in branches:
-        branch = {x: sp.factor(value) if _is_rational(value) else value for x, value in branch.items()}
+        branch = {
+            x: sp.factor(value) if is_rational(value) else value for x, value in branch.items()
+        }
         try:
             trees = [from_sympy(branch[x]) for x in unknowns]
             rates = [from_sympy(rate) for rate in system]
@@ -122,12 +127,15 @@ def _solutions(system: list[sp.Expr], unknowns: list[sp.Symbol]) -> Iterator[Sol
     options = []
     for i, equation in enumerate(system):
         numerator = sp.factor(sp.together(equation).as_numer_denom()[0])
-        bases = [f.base if f.is_Pow and f.exp.is_Integer else f for f in sp.Mul.make_args(numerator)]
+        bases = [
+            f.base if f.is_Pow and f.exp.is_Integer else f for f in sp.Mul.make_args(numerator)
+        ]
         ways = [_simplest(base, unknowns) for base in bases if base.has(*unknowns)]
         usable = [way for way in ways if way is not None]
-        if usable:
+        # With a factor left unsolved, the state that matters could be among the missing ones.
+        if usable and len(usable) == len(ways):
             hardest = max(way.degree() for way in usable)
-            options.append(((len(ways) - len(usable), hardest, sp.count_ops(numerator)), i, usable))
+            options.append(((hardest, sp.count_ops(numerator)), i, usable))
     if not options:
         return
     _, chosen, polynomials = min(options, key=lambda option: option[:2])
@@ -143,6 +151,11 @@ def _solutions(system: list[sp.Expr], unknowns: list[sp.Symbol]) -> Iterator[Sol
 
 def _simplest(factor: sp.Expr, unknowns: list[sp.Symbol]) -> sp.Poly | None:
     """The factor as a polynomial of degree 1 in some unknown, or of degree 2 in its only one."""
+    for growth in factor.atoms(sp.exp):  # as in Ricker's births: a*exp(x) = b where x = log(b/a)
+        constant, rest = factor.as_independent(growth, as_Add=True)
+        ratio = -constant * growth / rest if rest != 0 else growth
+        if constant != 0 and not ratio.has(*unknowns):
+            return _simplest(growth.exp - sp.log(ratio), unknowns)
     present = [x for x in unknowns if factor.has(x)]
     polynomials = [sp.Poly(factor, x) for x in present if factor.is_polynomial(x)]
     usable = [p for p in polynomials if p.degree() == 1 or (p.degree() == 2 and len(present) == 1)]
@@ -159,7 +172,3 @@ def _roots(polynomial: sp.Poly) -> list[sp.Expr]:
         a, b, c = -a, -b, -c
     radical = sp.sqrt(b**2 - 4 * a * c)
     return [sp.Mul(-b + sign * radical, 1 / (2 * a)) for sign in (1, -1)]
-
-
-def _is_rational(formula: sp.Expr) -> bool:
-    return all(power.exp.is_Integer for power in formula.atoms(sp.Pow))

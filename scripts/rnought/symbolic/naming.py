@@ -13,23 +13,32 @@ from rnought.inputs.model import Model
 
 
 class Names:
-    """Placeholders for sums and for disease-free values. A meaning may hold earlier placeholders."""
+    """Placeholders for sums and for disease-free values. A meaning may hold earlier ones."""
 
     def __init__(self) -> None:
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
         self._by_meaning: dict[sp.Expr, sp.Symbol] = {}
 
-    def hide_sums(self, formula: sp.Expr) -> sp.Expr:
-        """Factor a formula, and put a placeholder for each factor that is not a plain symbol."""
-        product = sp.S.One
-        for factor in sp.Mul.make_args(tidy(formula)):
-            base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-            if not exponent.is_Integer:
-                base, exponent = factor, sp.S.One
-            if base.is_Add and _mostly_negative(base):
-                base, product = -base, product * (-1) ** exponent
-            product *= (base if base.is_Atom else self._placeholder(base)) ** exponent
-        return product
+    def hide_sums(self, formula: sp.Expr, sign: int = 1) -> sp.Expr:
+        """Factor a formula, and put a placeholder for each factor that is not a plain symbol.
+
+        Each difference is turned so that it is positive where the formula has the given sign.
+        """
+        number, rest = tidy(formula).as_coeff_Mul()
+        powers = []
+        for factor in sp.Mul.make_args(rest):
+            is_power = factor.is_Pow and factor.exp.is_Integer
+            base, exponent = factor.args if is_power else (factor, sp.S.One)
+            if base.is_Add and base not in self._by_meaning and self._is_backwards(base):
+                base, number = -base, number * (-1) ** exponent
+            powers.append((base, exponent))
+        for i, (base, exponent) in enumerate(powers):
+            is_open = (
+                base.is_Add and base not in self._by_meaning and _balance(base) < len(base.args)
+            )
+            if number * sign < 0 and is_open and exponent.is_odd and not base.as_coeff_Add()[0]:
+                powers[i], number = (-base, exponent), -number
+        return sp.Mul(number, *((b if b.is_Atom else self._placeholder(b)) ** e for b, e in powers))
 
     def reuse(self, formula: sp.Expr) -> sp.Expr:
         """Put in the placeholders that exist already, and make no new one."""
@@ -57,10 +66,16 @@ class Names:
         ]
         return {symbol: sp.Symbol(f"{stem}_{i}") for i, symbol in enumerate(repeated, 1)}
 
+    def _is_backwards(self, total: sp.Expr) -> bool:
+        """Whether a person would write the sum the other way round: 1 - p rather than p - 1."""
+        number = total.as_coeff_Add()[0]
+        return -total in self._by_meaning or bool((number or _balance(total)) < 0)
+
     def _placeholder(self, meaning: sp.Expr) -> sp.Symbol:
         if meaning not in self._by_meaning:
             symbol = sp.Dummy(f"k{len(self.meanings):04}", positive=True)
-            self._by_meaning[meaning], self.meanings[symbol] = symbol, meaning
+            inner = meaning.func(*map(self.reuse, meaning.args))
+            self._by_meaning[meaning], self.meanings[symbol] = symbol, inner
         return self._by_meaning[meaning]
 
 
@@ -78,11 +93,6 @@ def tidy(formula: sp.Expr) -> sp.Expr:
     return product
 
 
-def _mostly_negative(total: sp.Expr) -> bool:
-    """Whether a person would write the sum the other way round: 1 - p rather than p - 1."""
-    number = total.as_coeff_Add()[0]
-    if number:
-        return bool(number < 0)
-    return 2 * sum(term.could_extract_minus_sign() for term in total.args) > len(total.args)
-
-
+def _balance(total: sp.Expr) -> int:
+    """How many more terms are added than taken away."""
+    return sum(-1 if term.could_extract_minus_sign() else 1 for term in sp.Add.make_args(total))

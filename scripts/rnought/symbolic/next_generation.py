@@ -25,9 +25,16 @@ class Radius:
 
 
 def linearise(
-    algebra: Algebra, rates: Sequence[Expr], state: dict[sp.Symbol, sp.Expr], names: Names
+    algebra: Algebra,
+    rates: Sequence[Expr],
+    state: dict[sp.Symbol, sp.Expr],
+    names: Names,
+    off_diagonal: int,
 ) -> sp.Matrix:
-    """The derivatives of rates with respect to the infected compartments, at the state."""
+    """The derivatives of rates with respect to the infected compartments, at the state.
+
+    `off_diagonal` is the sign that those entries have in a sound model: 1 in F, and -1 in V.
+    """
     infected = [algebra.symbol(c) for c in algebra.model.infected]
     matrix = sp.zeros(len(rates), len(infected))
     for i, rate in enumerate(rates):
@@ -36,7 +43,7 @@ def linearise(
             # The sign of each compartment settles min, max and abs on the side of infection.
             slope = sp.Add(*(_slope(term, x, infected) for term in terms if x in term.free_symbols))
             if slope != 0:
-                matrix[i, j] = names.hide_sums(slope.xreplace(state))
+                matrix[i, j] = names.hide_sums(slope.xreplace(state), 1 if i == j else off_diagonal)
     return matrix
 
 
@@ -44,11 +51,13 @@ def _slope(term: sp.Expr, x: sp.Symbol, infected: list[sp.Symbol]) -> sp.Expr:
     others = {y: sp.S.Zero for y in infected if y != x}
     rest = term.xreplace(others)
     coefficient, dependent = rest.as_independent(x, as_Add=False)
-    slope = coefficient * (sp.S.One if dependent == x else dependent.diff(x).xreplace({x: sp.S.Zero}))
+    slope = coefficient * (
+        sp.S.One if dependent == x else dependent.diff(x).xreplace({x: sp.S.Zero})
+    )
     return slope.replace(sp.Heaviside, lambda a, *_: sp.S.One if a.is_positive else sp.nan)
 
 
-def next_generation_matrix(new: sp.Matrix, moves: sp.Matrix) -> sp.Matrix | None:
+def next_generation_matrix(new: sp.Matrix, moves: sp.Matrix, names: Names) -> sp.Matrix | None:
     """F V^-1, by substitution along the blocks of V; None where a block is too large."""
     size = moves.rows
     inverse = sp.zeros(size, size)
@@ -59,13 +68,14 @@ def next_generation_matrix(new: sp.Matrix, moves: sp.Matrix) -> sp.Matrix | None
         determinant = sp.factor(part.det(method="berkowitz"))
         if determinant == 0:
             return None
+        names.hide_sums(determinant)  # positive in an M-matrix, which settles how it is written
         # The rows of this block are still zero, so the product holds the earlier blocks alone.
         right = sp.eye(size)[block, :] - moves[block, :] * inverse
         adjugate = part.adjugate(method="berkowitz") if len(block) > 1 else sp.eye(1)
         rows = adjugate * right / determinant
         for k, i in enumerate(block):
             inverse[i, :] = rows[k, :]
-    return (new * inverse).applyfunc(_factor)
+    return names.reuse((new * inverse).applyfunc(_factor))
 
 
 def spectral_radii(matrix: sp.Matrix) -> list[Radius] | None:

@@ -1,0 +1,186 @@
+"""Where R0 needs a word of caution, or does not exist."""
+
+from math import cos, isnan, pi, sqrt
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from rnought.inputs.folder import read_folder
+from rnought.numeric.r0_batch import r0_batch
+from rnought.numeric.r0_tables import disease_free_rows, r0_rows
+from rnought.symbolic.derived import A2, A5
+from support.models import model_folder
+from support.reproduction import analyse, r0_of
+
+VALUES = dict(beta=0.004, gamma=0.2, mu=0.03, Lambda=6.0, p=0.3, b=0.03, e=0.8, T=50.0, c=0.002)
+SIS = "S: Lambda - beta*S*I - mu*S \n I: beta*S*I - gamma*I"
+
+
+def undefined(found, *words):
+    assert found.result.status == "undefined"
+    assert isnan(found.r0) and all(map(isnan, found.indices.values()))
+    for word in words:
+        assert word in found.result.note
+
+
+def test_infected_who_multiply_without_new_infections():
+    folder = read_folder(model_folder("latency_migration"))
+    found = analyse(folder.model, folder.scenarios["baseline"].changed({"delta_h": 0.06}))
+    undefined(found, "A5", "M-matrix")
+    assert found.failed == {A5}
+
+
+def test_a_loss_of_the_wrong_compartment_is_pointed_out():
+    found = r0_of("S: Lambda - beta*S*I - mu*S \n I: beta*S*I - gamma*I - mu*S", "I", VALUES)
+    undefined(found, "-mu*S in the equation of I", "Should S be I")
+    assert A2 in found.failed
+
+
+def test_a_loss_of_another_infected_compartment_is_pointed_out():
+    equations = "S: Lambda - beta*S*I - mu*S \n E: beta*S*I - p*E - mu*I \n I: p*E - gamma*I"
+    undefined(r0_of(equations, "E I", VALUES), "-mu*I in the equation of E")
+
+
+def test_a_population_that_grows_for_ever():
+    equations = "S: p*(S + I) - beta*S*I - mu*S \n I: beta*S*I - gamma*I"
+    undefined(r0_of(equations, "I", VALUES, {"S": 100}), "A5")
+
+
+def test_births_that_equal_deaths_by_their_values_alone():
+    equations = "S: b*(S + I) - beta*S*I - mu*S \n I: beta*S*I - (gamma + mu)*I"
+    found = r0_of(equations, "I", VALUES, {"S": 90, "I": 10})
+    assert found.r0 == pytest.approx(0.004 * 100 / 0.23)
+    assert found.indices["beta"] == pytest.approx(1)
+    assert isnan(found.indices["b"])
+
+
+def test_incidence_with_no_derivative():
+    equations = "S: Lambda - beta*S*sqrt(I) - mu*S \n I: beta*S*sqrt(I) - gamma*I"
+    undefined(r0_of(equations, "I", VALUES), "no finite derivative")
+
+
+def test_incidence_of_second_order_has_r0_zero():
+    found = r0_of("S: Lambda - beta*S*I^2 - mu*S \n I: beta*S*I^2 - gamma*I", "I", VALUES)
+    assert (found.r0, found.result.status) == (0, "ok")
+
+
+def test_infected_who_never_leave():
+    undefined(r0_of("S: -beta*S*I \n I: beta*S*I", "I", VALUES, {"S": 9, "I": 1}), "A5")
+
+
+def test_an_import_that_no_parameter_switches_off():
+    equations = "S: Lambda - beta*S*I - mu*S \n I: 0.1 + beta*S*I - gamma*I"
+    undefined(r0_of(equations, "I", VALUES), "import 0.1 in the equation of I")
+
+
+def test_the_user_chooses_what_switches_an_import_off():
+    equations = "S: Lambda - beta*S*I - mu*S \n I: p*e + beta*S*I - gamma*I - e*I"
+    assert r0_of(equations, "I", VALUES).r0 == pytest.approx(0.8 / 1.0)
+    found = r0_of(equations, "I", VALUES, import_parameters=("e",))
+    assert (found.r0, found.result.status) == (pytest.approx(0.8 / 0.2), "import_removed")
+    assert "p*e" in found.result.note
+
+
+def test_an_import_that_is_already_zero_needs_no_caution():
+    equations = "S: Lambda - beta*S*I - mu*S \n I: p + beta*S*I - gamma*I"
+    assert r0_of(equations, "I", VALUES | {"p": 0}).result.status == "ok"
+
+
+def test_overrides_are_verified():
+    right = r0_of(SIS, "I", VALUES, disease_free={"S": "Lambda/mu"})
+    assert (right.r0, right.failed) == (pytest.approx(4), set())
+    undefined(r0_of(SIS, "I", VALUES, disease_free={"S": "Lambda"}), "S = 6", "200")
+    undefined(r0_of(SIS, "I", VALUES, new_infections={"I": "2*beta*S*I"}), "not a sum of terms")
+
+
+def test_an_override_gives_the_size_of_a_closed_population():
+    equations = "S: -beta*S*I \n I: beta*S*I - gamma*I \n R: gamma*I"
+    found = r0_of(equations, "I", VALUES, {"S": 5, "I": 1}, disease_free={"S": "T"})
+    assert found.r0 == pytest.approx(1)
+    assert found.indices == pytest.approx({"beta": 1, "gamma": -1, "T": 1})
+
+
+def test_strains_that_tie_have_a_corner():
+    equations = "I: b*I*(1 - I - J) - gamma*I \n J: mu*J*(1 - I - J) - gamma*J"
+    found = r0_of(equations, "I J", VALUES)
+    assert found.result.strains == pytest.approx({"I": 0.15, "J": 0.15})
+    assert found.indices["gamma"] == pytest.approx(-1)
+    assert isnan(found.indices["b"]) and isnan(found.indices["mu"])
+
+
+def test_of_two_states_the_stable_one_is_taken():
+    equations = "S: p*S*(1 - S/T) - mu*S - beta*S*I \n I: beta*S*I - gamma*I"
+    assert r0_of(equations, "I", VALUES).state["S"] == pytest.approx(45)
+    dying = r0_of(equations, "I", VALUES | {"mu": 0.4}, {"S": 10})
+    assert (dying.state["S"], dying.r0, dying.result.method) == (0, 0, "numeric")
+
+
+def test_a_rate_that_changes_once_is_taken_at_the_start():
+    equations = "I: beta*(1 - e*step(t, T))*I*(1 - I) - gamma*I"
+    found = r0_of(equations, "I", VALUES)
+    assert (found.r0, found.result.status) == (pytest.approx(0.02), "at_start")
+    assert r0_of(equations, "I", VALUES | {"T": 0}).r0 == pytest.approx(0.02 * 0.2)
+
+
+def test_periodic_r0_of_one_compartment_is_the_ratio_of_the_means():
+    equations = "I: p*(1 + e*cos(2*PI*t/T))^2*I*(1 - I) - gamma*(1 + e*sin(2*PI*t/T))*I"
+    found = r0_of(equations, "I", VALUES, period="T")
+    assert (found.r0, found.result.status) == (pytest.approx(1.5 * 1.32, rel=1e-8), "periodic")
+    wanted = {"p": 1, "gamma": -1, "e": 0.64 / 1.32, "T": 0}
+    assert found.indices == pytest.approx(wanted, abs=1e-6)
+
+
+def test_periodic_r0_over_a_periodic_disease_free_state():
+    equations = """S: Lambda*(1 + e*cos(2*PI*t/T)) - mu*S - beta*(1 + p*cos(2*PI*t/T))*S*I
+                   I: beta*(1 + p*cos(2*PI*t/T))*S*I - gamma*I"""
+    found = r0_of(equations, "I", VALUES, {"S": 1}, period="T")
+    w = 2 * pi / 50
+
+    def contacts(t):
+        hosts = 200 + 6 * 0.8 / sqrt(0.03**2 + w**2) * cos(w * t - np.arctan2(w, 0.03))
+        return 0.004 * (1 + 0.3 * cos(w * t)) * hosts
+
+    assert found.r0 == pytest.approx(quad(contacts, 0, 50)[0] / 50 / 0.2, rel=1e-7)
+    assert found.indices["Lambda"] == pytest.approx(1, abs=1e-6)
+    assert not found.failed
+
+
+def test_a_wrong_period_is_refused():
+    equations = "I: p*(1 + e*cos(2*PI*t/T))*I*(1 - I) - gamma*I"
+    undefined(r0_of(equations, "I", VALUES, period=40), "do not repeat every 40")
+
+
+def test_what_does_not_exist_is_empty_and_has_a_reason():
+    equations = "S: -beta*S*I \n I: beta*S*I \n C: beta*S*I"
+    found = r0_of(equations, "I", VALUES, {"S": 9, "I": 1})
+    _, value, status, note, _ = r0_rows(found.solver, found.result)[0]
+    assert isnan(value) and status == "undefined" and note
+    compartment, value, note = disease_free_rows(found.solver, found.result)[-1]
+    assert compartment == "C" and isnan(value) and "counter" in note
+
+
+def test_a_step_that_runs_out_of_time_falls_back_to_numbers():
+    folder = read_folder(model_folder("chitnis2008"))
+    scenario = folder.scenarios["baseline"]
+    exact, hurried = analyse(folder.model, scenario), analyse(folder.model, scenario, seconds=0)
+    assert (exact.result.method, hurried.result.method) == ("closed_form", "numeric")
+    assert "time limit" in next(f.note for f in hurried.derived.formulas if f.quantity == "R0")
+    assert hurried.r0 == pytest.approx(exact.r0, rel=1e-10)
+    assert hurried.indices == pytest.approx(exact.indices, abs=1e-8)
+
+
+def test_many_draws_at_once_agree_with_one_at_a_time():
+    folder = read_folder(model_folder("chitnis2008"))
+    scenario, random = folder.scenarios["baseline"], np.random.default_rng(3)
+    solver = analyse(folder.model, scenario).solver
+    draws = {name: random.uniform(span.low, span.high, 60) for name, span in folder.ranges.items()}
+    r0, reasons = r0_batch(solver, scenario, draws)
+    alone = [
+        solver.solve(scenario.changed({name: column[i] for name, column in draws.items()})).value
+        for i in range(60)
+    ]
+    no_mosquitoes = draws["psi_v"] < draws["mu_1v"]
+    assert not reasons and no_mosquitoes.any()
+    assert r0 == pytest.approx(alone, rel=1e-9)
+    assert ((r0 == 0) == no_mosquitoes).all()
