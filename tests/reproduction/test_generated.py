@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from rnought.inputs.expression import multiply, number
+from rnought.inputs.folder import read_folder
 from rnought.numeric.system import System
 from rnought.numeric.verification import verify
 from support.models import make_model, make_scenario
+from support.patches import write_patches
 from support.reproduction import analyse, r0_of
 
 # How a term is typed, and its slope at I = 0 for each susceptible, given the population.
@@ -113,6 +115,17 @@ def test_r0_and_indices_agree_with_matrices_built_without_the_equations(seed):
     for name, index in found.indices.items():
         up, down = (generated.r0(values | {name: values[name] * f}) for f in (1.00001, 0.99999))
         assert index == pytest.approx((up - down) / 2e-5 / r0, abs=1e-6), name
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_patches_with_no_closed_form(everywhere, tmp_path):
+    r0 = write_patches(tmp_path / "patches", 20, everywhere)
+    folder = read_folder(tmp_path / "patches")
+    found = analyse(folder.model, folder.scenarios["baseline"])
+    assert (found.r0, found.result.method) == (pytest.approx(r0, rel=1e-10), "numeric")
+    # R0^2 is proportional to c, and to all the b together.
+    assert found.indices["c"] == pytest.approx(0.5, abs=1e-10)
+    assert sum(found.indices[f"b_{i}"] for i in range(20)) == pytest.approx(0.5, abs=1e-10)
 
 
 def test_a_wrong_formula_fails_its_check_and_is_not_used():

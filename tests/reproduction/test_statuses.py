@@ -55,9 +55,10 @@ def test_births_that_equal_deaths_by_their_values_alone():
     assert isnan(found.indices["b"])
 
 
-def test_incidence_with_no_derivative():
-    equations = "S: Lambda - beta*S*sqrt(I) - mu*S \n I: beta*S*sqrt(I) - gamma*I"
-    undefined(r0_of(equations, "I", VALUES), "no finite derivative")
+@pytest.mark.parametrize("force", ["sqrt(I)", "I^p", "min(I, J)", "min(J, I)", "I*J/(I + J)"])
+def test_incidence_with_no_derivative(force):
+    equations = f"I: beta*{force}*(1 - I) - gamma*I \n J: b*I*(1 - J) - mu*J"
+    undefined(r0_of(equations, "I J", VALUES), "no finite derivative")
 
 
 def test_incidence_of_second_order_has_r0_zero():
@@ -184,3 +185,41 @@ def test_many_draws_at_once_agree_with_one_at_a_time():
     assert not reasons and no_mosquitoes.any()
     assert r0 == pytest.approx(alone, rel=1e-9)
     assert ((r0 == 0) == no_mosquitoes).all()
+
+
+@pytest.mark.parametrize(
+    ("equations", "missing"),
+    [
+        ("S: Lambda - beta*S*I - mu*S \n E: beta*S*I - p*E \n I: p*E - gamma*I", "E"),
+        ("S: -beta*S*I \n I: beta*S*I + p*R - gamma*I \n R: gamma*I - p*R", "R"),
+        (
+            """S: Lambda - beta*S*(I + e*H) - mu*S
+               I: beta*S*(I + e*H) - gamma*I
+               H: gamma*I - p*H""",
+            "H",
+        ),
+    ],
+)
+def test_a_carrier_missing_from_the_list_is_not_taken_for_an_import(equations, missing):
+    undefined(r0_of(equations, "I", VALUES, {"S": 9}), f"add {missing} to the list `infected`")
+
+
+def test_spillover_onto_the_recovered_too_is_one_import():
+    equations = """S: e*R - (beta*I + c)*S
+                   I: (beta*I + c)*(S + p*R) - gamma*I
+                   R: gamma*I - p*(beta*I + c)*R - e*R"""
+    found = r0_of(equations, "I", VALUES, {"S": 100})
+    assert (found.r0, found.result.status) == (pytest.approx(2), "import_removed")
+
+
+def test_an_r0_of_zero_says_why():
+    equations = "S: -beta*S*I - p*S \n V: p*S \n I: beta*S*I - gamma*I \n R: gamma*I"
+    found = r0_of(equations, "I", VALUES, {"S": 100})
+    assert found.r0 == 0 and "S ends up empty" in found.result.note
+
+
+def test_births_and_deaths_set_to_zero_close_the_population():
+    equations = "S: Lambda - beta*S*I - mu*S \n I: beta*S*I - (gamma + mu)*I \n R: gamma*I - mu*R"
+    found = r0_of(equations, "I", VALUES | {"Lambda": 0, "mu": 0}, {"S": 90, "I": 4, "R": 6})
+    assert found.r0 == pytest.approx(2)
+    assert found.indices == pytest.approx({"beta": 1, "gamma": -1, "Lambda": 0, "mu": 0})

@@ -11,7 +11,7 @@ VALUES = {
     **dict(beta=0.7, gamma=0.2, mu=0.03, Lambda=6.0, sigma=0.4, p=0.3, rho=0.05, a=0.02, b=0.5),
     **dict(omega=0.11, nu=0.07, xi=1.3, delta=0.25, K=500.0, r=0.9, eta=0.6, m=0.15, tau=3.0),
 }
-START = {"S": 90, "I": 10}
+START = {"S": 90, "I": 10, "M": 5}
 
 # name: equations, infected compartments, R0 from the values, further keys of model.yaml
 STRUCTURES = {
@@ -236,6 +236,37 @@ STRUCTURES = {
         lambda beta, b, r, eta, gamma, delta, sigma, mu, **_: (
             (beta * b * r * eta / (gamma * delta * sigma * mu)) ** 0.25
         ),
+    ),
+    "superinfection, where recovery is 0/0 without infection": (
+        """S: Lambda - mu*S - beta*J*S + I*beta*J/(exp(beta*J/gamma) - 1)
+           I: beta*J*S - mu*I - I*beta*J/(exp(beta*J/gamma) - 1)
+           J: b*I*(1 - J) - delta*J""",
+        "I J",
+        lambda beta, Lambda, mu, gamma, b, delta, **_: sqrt(
+            beta * Lambda / mu * b / delta / (gamma + mu)
+        ),
+    ),
+    "parasites that burst from cells, and are used up in entering them": (
+        "S: Lambda - mu*S - beta*S*V \n I: beta*S*V - delta*I \n V: K*delta*I - xi*V - beta*S*V",
+        "I V",
+        lambda beta, Lambda, mu, xi, K, **_: K * beta * Lambda / (xi * mu + beta * Lambda),
+    ),
+    "logistic infection, multiplied out": (
+        "I: beta*K*I - beta*I^2 - gamma*I",
+        "I",
+        lambda beta, K, gamma, **_: beta * K / gamma,
+    ),
+    "hosts with a predator": (
+        """S: r*S*(1 - S/K) - a*S*M - beta*S*I
+           I: beta*S*I - gamma*I
+           M: p*a*S*M - delta*M""",
+        "I",
+        lambda beta, gamma, delta, p, a, **_: beta * delta / (p * a * gamma),
+    ),
+    "hosts that need a minimum number": (
+        "S: r*S*(S/tau - 1)*(1 - S/K) - beta*S*I \n I: beta*S*I - gamma*I",
+        "I",
+        lambda beta, gamma, K, **_: beta * K / gamma,
     ),
     "infected immigrants": (
         """S: (1 - p)*Lambda - beta*S*I - mu*S

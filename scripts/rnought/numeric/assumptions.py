@@ -17,7 +17,7 @@ FAULTS: dict[Fault, tuple[str, str]] = {
     Fault.NO_STATE: (
         A5,
         "without infection the population settles at no state: it grows without bound, falls below "
-        "zero or keeps drifting",
+        "zero, or keeps drifting or cycling",
     ),
     Fault.OVERRIDE: ("disease_free_override", "disease_free in model.yaml is not an equilibrium"),
     Fault.UNSTABLE_STATE: (A5, "no disease-free state is stable even without infection"),

@@ -11,8 +11,7 @@ from rnought.numeric import matrices
 from rnought.numeric.matrices import Mask
 from rnought.numeric.system import Array, Field, System
 from rnought.symbolic.derived import Derivation, total_size
-from rnought.symbolic.folding import without
-from rnought.symbolic.probe import conservation_laws
+from rnought.symbolic.probe import conservation_laws, limit_without
 
 _MOST_STEPS = 400
 
@@ -61,7 +60,7 @@ class DiseaseFree:
         self.value_names = [*model.parameters, *map(initial_name, model.compartments)]
 
         def field(expressions: list[Expr]) -> Field:
-            reduced = [without(model.expand(e), model.infected) for e in expressions]
+            reduced = [limit_without(model, e, model.infected) for e in expressions]
             return Field(reduced, self.names, model.parameters)
 
         self.rates = field([model.rates[c] for c in self.names])

@@ -10,7 +10,7 @@ from rnought.numeric import matrices
 from rnought.numeric.disease_free import DiseaseFree
 from rnought.numeric.system import Array, System
 from rnought.symbolic.derived import Derivation
-from rnought.symbolic.folding import without
+from rnought.symbolic.folding import divides_by_zero, without
 from rnought.symbolic.probe import TRACE
 
 _KINKS = frozenset(("min", "max", "abs"))
@@ -38,7 +38,10 @@ class Linearisation:
         self.system, self.disease_free = system, disease_free
         self.new = system.field([derivation.new_infections[c] for c in model.infected])
         self.moves = system.field(derivation.transitions(model))
-        self._kinked = any(rate.ops & _KINKS for rate in model.rates.values())
+        self._kinked = any(
+            rate.ops & _KINKS or divides_by_zero(without(rate, model.infected))
+            for rate in model.rates.values()
+        )
         # Only where a loss does not plainly vanish with its compartment can A2 fail.
         self.leaky = sorted(
             {
@@ -51,7 +54,7 @@ class Linearisation:
         self._leaky_rates = [system.field([model.rates[c]]) for c in self.leaky]
 
     def state(self, y: Array) -> Array:
-        """All compartments. A trace of infection picks the infected side of a min, max or abs."""
+        """All compartments. A trace of infection settles 0/0, and the side of a kink."""
         x = np.zeros((len(self.system.model.compartments), *y.shape[1:]))
         x[self.disease_free.positions] = y
         if self._kinked:
@@ -65,7 +68,7 @@ class Linearisation:
     def faults(self, t: Any, y: Array, p: Array, new: Array, moves: Array) -> NDArray[np.int_]:
         """The first of A1 and A2 that fails for each sample."""
         off_diagonal = moves[~np.eye(len(moves), dtype=bool)]
-        steep = (new > TRACE**-0.1).any(axis=(0, 1)) if self._kinked else False
+        steep = self._has_corner(t, y, p, new - moves) if self._kinked else False
         tests = {
             Fault.NOT_SMOOTH: ~(matrices.finite(new) & matrices.finite(moves)) | steep,
             Fault.NEGATIVE_INFECTION: _negative(new),
@@ -73,6 +76,17 @@ class Linearisation:
             Fault.LOSS_FROM_EMPTY: self.leaks(t, y, p).any(axis=0),
         }
         return np.select(list(tests.values()), list(tests), Fault.NONE)
+
+    def _has_corner(self, t: Any, y: Array, p: Array, slopes: Array) -> NDArray[np.bool_]:
+        """Whether the slopes depend on how the trace is shared out, as those of min(E, I) do."""
+        x, infected = self.state(y), self.system.infected
+        jacobian, found = self.system.rates.block(self.system.model.infected), []
+        for shares in np.linspace([2, 3], [3, 2], len(infected)).T:
+            x[infected] = TRACE * shares[:, None]
+            with np.errstate(invalid="ignore"):
+                gap = np.abs(jacobian(t, x, p)[infected] - slopes)
+            found.append((gap > 1e-9 * np.abs(slopes).max(axis=(0, 1))).any(axis=(0, 1)))
+        return np.any(found, axis=0)
 
     def leaks(self, t: Any, y: Array, p: Array) -> NDArray[np.bool_]:
         """Whether each `leaky` compartment, if it were emptied, would go on falling."""

@@ -139,6 +139,8 @@ class NextGeneration:
             notes.append("The equations depend on time; this is R0 with the rates frozen at t = 0.")
             if any(rate.ops & {"sin", "cos"} for rate in self.model.rates.values()):
                 notes.append("If the model is seasonal, give its period in model.yaml.")
+        if r0 == 0:
+            notes.append(self._why_zero(result.disease_free))
         if self.derivation.r0 and not solved.by_closed_form[0]:
             notes.append("The closed form does not apply to these values.")
         result = replace(
@@ -213,6 +215,14 @@ class NextGeneration:
         cycle = self.derivation.cycle
         leaders = tuple(members for members, _ in groups)
         return replace(result, strains=numbers, cycle=cycle, leaders=leaders)
+
+    def _why_zero(self, state: Array) -> str:
+        sources = {t.partner for t in self.derivation.terms if t.role == "new_infection"}
+        named = zip(self.model.compartments, state, strict=True)
+        empty = ", ".join(c for c, value in named if c in sources and value == 0)
+        if empty:
+            return f"Without infection {empty} ends up empty, so nobody there can be infected."
+        return "While infection is rare, no chain of transmission comes full circle."
 
     def _active_imports(self, scenario: Scenario) -> str:
         off = [p for p in self.derivation.import_parameters if scenario.parameters[p] != 0]

@@ -91,6 +91,9 @@ def from_sympy(formula: sp.Expr) -> Expr:
     if formula.is_Integer or formula.is_Float:
         return _number(formula)
     if formula.is_Add:
+        halves = all(abs(term.as_coeff_Mul()[0]) == sp.S.Half for term in formula.args)
+        if halves and not is_rational(formula):  # the root of a quadratic
+            return ex.divide(from_sympy(2 * formula), ex.number(2))
         terms = [from_sympy(term) for term in formula.args]
         return ex.add(*sorted(terms, key=lambda t: (t.op == "neg", t.op != "number", _order(t))))
     if formula.is_Mul or formula.is_Pow or formula.is_Rational:

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from rnought.inputs.expression import Expr, walk
+from rnought.inputs.expression import ONE, Expr, negate, walk
 
 # Python's compiler recurses along a chain of operators, so long sums are cut into pieces.
 _LONGEST_CHAIN = 50
+_PLAIN = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tanh")
 
 
 def _xlogy(a: Any, b: Any) -> Any:
@@ -21,12 +22,12 @@ def _xlogy(a: Any, b: Any) -> Any:
 
 
 FOR_FLOATS: dict[str, Any] = {
-    **{key: getattr(math, key) for key in ("exp", "log", "sqrt", "sin", "cos", "tanh", "pow")},
+    **{key: getattr(math, key) for key in (*_PLAIN, "pow")},
     "xlogy": lambda a, b: a * math.log(b) if a else 0.0,
     "constant": float,
 }
 FOR_ARRAYS: dict[str, Any] = {
-    **{key: getattr(np, key) for key in ("exp", "log", "sqrt", "sin", "cos", "tanh")},
+    **{key: getattr(np, key) for key in _PLAIN},
     "pow": np.power,
     "min": lambda *args: reduce(np.minimum, args),
     "max": lambda *args: reduce(np.maximum, args),
@@ -55,8 +56,23 @@ def statements(
             while len(args) > _LONGEST_CHAIN:
                 lines.append(f"{target} = {node.op.join(args[:_LONGEST_CHAIN])}")
                 args = [target, *args[_LONGEST_CHAIN:]]
-        lines.append(f"{target} = {_code(node, args, variables)}")
+        lines.append(f"{target} = {_near_zero(node, held) or _code(node, args, variables)}")
     return lines, [held[expression] for expression in expressions]
+
+
+def _near_zero(node: Expr, held: Mapping[Expr, str]) -> str:
+    """Code for 1 - exp(x), exp(x) - 1 and log(1 + x) that still sees a trace of infection."""
+    total = node.args[0] if node.op == "log" else node
+    if total.op == "+" and len(total.args) == 2:
+        for one, other in (total.args, total.args[::-1]):
+            if node.op == "log":
+                if one is ONE:
+                    return f"log1p({held[other]})"
+            elif one is ONE and negate(other).op == "exp":
+                return f"-expm1({held[negate(other).args[0]]})"
+            elif negate(one) is ONE and other.op == "exp":
+                return f"expm1({held[other.args[0]]})"
+    return ""
 
 
 def _code(node: Expr, args: list[str], variables: Mapping[str, str]) -> str:

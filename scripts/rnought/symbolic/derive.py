@@ -96,14 +96,14 @@ class _ClosedForms:
         def guarded() -> tuple[T | None]:
             try:
                 return (step(),)
-            except (NotExpressible, sp.PolynomialError):
+            except (NotExpressible, NotImplementedError, sp.PolynomialError):
                 return (None,)
 
         outcome = within(self.seconds, guarded)
         if outcome is None:
             self.stopped = f"{what} passed its time limit of {self.seconds:g} s."
         elif outcome[0] is None:
-            self.stopped = otherwise or f"{what} is beyond the input language."
+            self.stopped = otherwise or f"no formula was found for {what}."
         return outcome[0] if outcome else None
 
     def _disease_free(self) -> Solution:
@@ -164,14 +164,17 @@ class _ClosedForms:
     def _spectral_radius(self, matrix: sp.Matrix) -> None:
         model = self.model
         reason = "R0 is a root of a characteristic polynomial that does not factor."
-        radii = self._step("the spectral radius", lambda: spectral_radii(matrix), reason)
+        radii = self._step(
+            "the spectral radius", lambda: spectral_radii(matrix, self.names), reason
+        )
         if radii is None:
             return
-        if sum(sp.count_ops(radius.cycle_number) for radius in radii) > LONGEST_R0:
+        numbers = [self.names.spelled_out(r.cycle_number, self.stars.values()) for r in radii]
+        if sum(map(sp.count_ops, numbers)) > LONGEST_R0:
             self.stopped = "the formula would fill pages."
             return
         seasonal_hosts = model.period and model.depends_on_time
-        if seasonal_hosts and any(r.cycle_number.has(*self.stars.values()) for r in radii):
+        if seasonal_hosts and any(number.has(*self.stars.values()) for number in numbers):
             self.stopped = "the disease-free state is seasonal."
             return
         self.sheet.add_r0(radii, self.derivation.strains)

@@ -11,9 +11,8 @@ from rnought.inputs.model import Model
 from rnought.symbolic.algebra import Algebra, NotExpressible, from_sympy, is_rational
 from rnought.symbolic.calculus import sparse_jacobian
 from rnought.symbolic.derived import Derivation, total_size
-from rnought.symbolic.folding import without
 from rnought.symbolic.graphs import strong_components
-from rnought.symbolic.probe import Probe, conservation_laws
+from rnought.symbolic.probe import Probe, conservation_laws, limit_without
 
 Solution = dict[sp.Symbol, sp.Expr]
 
@@ -30,7 +29,7 @@ def always_empty(model: Model, derivation: Derivation) -> list[str]:
         filled = {
             c
             for c in empty.difference(model.infected)
-            if without(model.rates[c], absent) is not ex.ZERO
+            if limit_without(model, model.rates[c], absent) is not ex.ZERO
         }
         if not filled:
             return [c for c in model.compartments if c in empty]
@@ -44,7 +43,7 @@ def solve_disease_free(
     model = algebra.model
     unknown = [c for c in model.uninfected if c not in empty and c not in derivation.counters]
     absent = [*empty, *derivation.import_parameters]
-    rates = {c: without(model.rates[c], absent) for c in unknown}
+    rates = {c: limit_without(model, model.rates[c], absent) for c in unknown}
     rates = {
         c: from_sympy(algebra.at_start(e)) if e.depends_on_time else e for c, e in rates.items()
     }
@@ -81,13 +80,15 @@ def _with_totals(
 
 
 def _stable_branch(model: Model, system: list[sp.Expr], unknowns: list[sp.Symbol]) -> Solution:
-    """Of the solutions that are feasible and stable for some values, the one with most alive."""
+    """Of the solutions that are feasible and stable for some values, the one with most alive.
+
+    Where several have as many, the values decide between them, and no formula is given.
+    """
     probe = Probe(model, points=200)
     for key in model.parameters:
         if model.kinds.get(key) != "probability":
             probe.values[key][100:] = 10 ** (5 * probe.values[key][100:] - 2.5)
-    best: Solution = {}
-    best_score = (-1, 0)
+    by_alive: dict[int, list[Solution]] = {}
     branches = list(_solutions(system, unknowns))
     for branch in branches:
         branch = {
@@ -104,10 +105,10 @@ def _stable_branch(model: Model, system: list[sp.Expr], unknowns: list[sp.Symbol
         good = (state >= 0).all(axis=0) & np.isfinite(state).all(axis=0)
         if len(branches) > 1:
             good &= _stable(probe, rates, dict(zip(map(str, unknowns), state, strict=True)))
-        score = (sum(value != 0 for value in branch.values()), int(good.sum()))
-        if good.any() and score > best_score:
-            best, best_score = branch, score
-    return best
+        if good.any():
+            by_alive.setdefault(sum(value != 0 for value in branch.values()), []).append(branch)
+    best = by_alive[max(by_alive)] if by_alive else [{}]
+    return best[0] if all(branch == best[0] for branch in best) else {}
 
 
 def _stable(probe: Probe, rates: list[Expr], state: dict[str, np.ndarray]) -> np.ndarray:

@@ -25,6 +25,10 @@ def without(expression: Expr, names: Iterable[str]) -> Expr:
     return fold(expression, dict.fromkeys(expression.names.intersection(names), ZERO))
 
 
+def divides_by_zero(expression: Expr) -> bool:
+    return any(node.op == "/" and node.args[1] is ZERO for node in ex.walk([expression]))
+
+
 def _rebuild(op: str, args: list[Expr]) -> Expr:
     first = args[0]
     match op:

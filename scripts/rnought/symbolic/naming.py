@@ -18,6 +18,7 @@ class Names:
     def __init__(self) -> None:
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
         self._by_meaning: dict[sp.Expr, sp.Symbol] = {}
+        self._parts: set[sp.Symbol] = set()
 
     def hide_sums(self, formula: sp.Expr, sign: int = 1) -> sp.Expr:
         """Factor a formula, and put a placeholder for each factor that is not a plain symbol.
@@ -36,9 +37,17 @@ class Names:
             is_open = (
                 base.is_Add and base not in self._by_meaning and _balance(base) < len(base.args)
             )
-            if number * sign < 0 and is_open and exponent.is_odd and not base.as_coeff_Add()[0]:
+            is_wrong = (number * sign).is_negative
+            if is_wrong and is_open and exponent.is_odd and not base.as_coeff_Add()[0]:
                 powers[i], number = (-base, exponent), -number
         return sp.Mul(number, *((b if b.is_Atom else self._placeholder(b)) ** e for b, e in powers))
+
+    def part(self, formula: sp.Expr) -> sp.Expr:
+        """A placeholder for a whole product, such as one route of transmission."""
+        if formula.is_Atom:
+            return formula
+        self._parts.add(self._placeholder(formula))
+        return self._placeholder(formula)
 
     def reuse(self, formula: sp.Expr) -> sp.Expr:
         """Put in the placeholders that exist already, and make no new one."""
@@ -61,8 +70,8 @@ class Names:
         repeated = [
             symbol
             for symbol, meaning in self.meanings.items()
-            if symbol.is_Dummy and uses[symbol] > 1 and meaning.is_Add
-            if len(meaning.args) > 2 or not any(term.is_Number for term in meaning.args)
+            if symbol.is_Dummy and uses[symbol] > 1
+            if symbol in self._parts or _is_long_sum(meaning)
         ]
         return {symbol: sp.Symbol(f"{stem}_{i}") for i, symbol in enumerate(repeated, 1)}
 
@@ -91,6 +100,10 @@ def tidy(formula: sp.Expr) -> sp.Expr:
             base = min(factored, pulled, key=sp.count_ops)
         product *= base**exponent
     return product
+
+
+def _is_long_sum(formula: sp.Expr) -> bool:
+    return formula.is_Add and (len(formula.args) > 2 or not formula.as_coeff_Add()[0])
 
 
 def _balance(total: sp.Expr) -> int:

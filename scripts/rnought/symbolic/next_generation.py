@@ -54,6 +54,10 @@ def _slope(term: sp.Expr, x: sp.Symbol, infected: list[sp.Symbol]) -> sp.Expr:
     slope = coefficient * (
         sp.S.One if dependent == x else dependent.diff(x).xreplace({x: sp.S.Zero})
     )
+    if slope.has(sp.nan):  # 0/0, as in recovery at the rate h/(exp(h/r) - 1) under superinfection
+        slope = term / x
+        for y in (*others, x):
+            slope = sp.limit(slope, y, 0)
     return slope.replace(sp.Heaviside, lambda a, *_: sp.S.One if a.is_positive else sp.nan)
 
 
@@ -78,7 +82,7 @@ def next_generation_matrix(new: sp.Matrix, moves: sp.Matrix, names: Names) -> sp
     return names.reuse((new * inverse).applyfunc(_factor))
 
 
-def spectral_radii(matrix: sp.Matrix) -> list[Radius] | None:
+def spectral_radii(matrix: sp.Matrix, names: Names) -> list[Radius] | None:
     """The spectral radius of each irreducible block; None if one of them has no short formula."""
     pattern, radii = _pattern(matrix), []
     for block in sorted(strong_components(pattern)):
@@ -91,14 +95,14 @@ def spectral_radii(matrix: sp.Matrix) -> list[Radius] | None:
         round_trip = sp.eye(len(classes[0]))
         for rows, columns in zip(classes, classes[1:] + classes[:1], strict=True):
             round_trip *= matrix.extract(rows, columns)
-        root = _perron_root(round_trip)
+        root = _perron_root(round_trip, names)
         if root is None:
             return None
         radii.append(Radius(block[0], root, len(classes)))
     return radii
 
 
-def _perron_root(matrix: sp.Matrix) -> sp.Expr | None:
+def _perron_root(matrix: sp.Matrix, names: Names) -> sp.Expr | None:
     """The positive eigenvalue of an irreducible matrix of rank 1 or 2, or with equal row sums."""
     if matrix.rows == 1:
         return _factor(matrix[0, 0])
@@ -114,9 +118,10 @@ def _perron_root(matrix: sp.Matrix) -> sp.Expr | None:
             return _factor(sum(lines(0)))
     if matrix.rows == 2:
         a, b, c, d = map(_factor, matrix)
-        return (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2
+        a, d = names.part(a), names.part(d)
+        return (a + d + sp.sqrt((a - d) ** 2 + 4 * names.part(b * c))) / 2
     if rank == 2 and matrix.rows <= LARGEST_BLOCK:
-        trace = _factor(matrix.trace())
+        trace = names.part(_factor(matrix.trace()))
         return (trace + sp.sqrt(2 * _factor((matrix * matrix).trace()) - trace**2)) / 2
     return None
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rnought.inputs.expression import SWITCHES, Expr, initial_name, name, walk
+from rnought.inputs.expression import SWITCHES, Expr, add, initial_name, name, walk
 from rnought.inputs.model import Model
 from rnought.symbolic.codegen import compile_functions
+from rnought.symbolic.folding import divides_by_zero, without
+from rnought.symbolic.splitting import summands
 
 Array = NDArray[np.float64]
 
@@ -98,3 +100,13 @@ def conservation_laws(rates: Array, sizes: Array) -> Array:
     laws *= scale[pivots][:, None] / scale
     whole = np.round(laws)
     return np.where((whole != 0) & (np.abs(laws - whole) < 1e-6), whole, laws)
+
+
+def limit_without(model: Model, expression: Expr, names: Sequence[str]) -> Expr:
+    """The expanded expression with these names at zero, less any 0/0 that tends to 0."""
+    reduced = without(model.expand(expression), names)
+    if not divides_by_zero(reduced):
+        return reduced
+    terms = summands(model.expand(expression))
+    gone = Probe(model).vanish(terms, names)
+    return add(*(without(t, names) for t, is_gone in zip(terms, gone, strict=True) if not is_gone))

@@ -8,11 +8,11 @@ import numpy as np
 from rnought.inputs import expression as ex
 from rnought.inputs.expression import Expr
 from rnought.inputs.model import Model
-from rnought.inputs.printer import to_text
 from rnought.symbolic.calculus import sparse_jacobian
 from rnought.symbolic.derived import Derivation, Term, sums_by_compartment, total_size
-from rnought.symbolic.flows import fraction_parameters
+from rnought.symbolic.folding import without
 from rnought.symbolic.graphs import closure, transmission_groups
+from rnought.symbolic.imports import import_parameters
 from rnought.symbolic.probe import TRACE, Probe, conservation_laws
 from rnought.symbolic.terms import Classified
 
@@ -23,7 +23,7 @@ def structure(model: Model, classified: Classified) -> Derivation:
     new = sums_by_compartment([term for term in terms if term.role == "new_infection"])
     new_infections = {c: model.expand(new.get(c, ex.ZERO)) for c in model.infected}
     counters = _counters(model, classified)
-    imports, import_problem = _import_parameters(model, classified.leaves)
+    imports, import_problem = import_parameters(model, classified.leaves)
     groups = _transmission_groups(model, new_infections, imports)
     problems = [*classified.problems, *filter(None, [import_problem])]
     if not new and not problems:
@@ -75,8 +75,13 @@ def _returns_to(
     """For each compartment that is filled from susceptible ones, the nearest of those."""
     fed_by: dict[str, list[str]] = defaultdict(list)
     for term in leaves:
-        if term.partner and not term.is_loss and term.partner not in fed_by[term.compartment]:
-            fed_by[term.compartment].append(term.partner)
+        own = term.compartment
+        is_new_source = term.partner and not term.is_loss and term.partner not in fed_by[own]
+        # What grows by feeding on another, as a predator does, is a population of its own.
+        if is_new_source and (
+            own in model.infected or without(model.expand(term.size), [own]) is not ex.ZERO
+        ):
+            fed_by[own].append(term.partner)
     exposed = [c for c in model.uninfected if any(c in fed_by[i] for i in model.infected)]
 
     def upstream(compartment: str, among: Sequence[str]) -> tuple[str, ...]:
@@ -96,52 +101,6 @@ def _returns_to(
             susceptible.append(c)
     others = (c for c in model.compartments if c not in susceptible and c not in counters)
     return {c: sources for c in others if (sources := upstream(c, susceptible))}
-
-
-def _import_parameters(model: Model, leaves: Sequence[Term]) -> tuple[tuple[str, ...], str]:
-    """The parameters whose zero switches the imports off, and what stands in the way, if anything.
-
-    A parameter will do if it leaves the births and the new infections; of several, the one that
-    touches least else.
-    """
-    probe, fractions = Probe(model), fraction_parameters(model)
-    imports = [term for term in leaves if term.role == "import"]
-    chosen = list(model.import_parameters or ())
-    others = [term for term in leaves if term.role != "import"]
-    names = {term: model.expand(term.expression).names for term in leaves} if imports else {}
-
-    def harm(parameter: str) -> tuple[bool, int, bool]:
-        users = [term for term in others if parameter in names[term]]
-        gone = probe.vanish([term.expression for term in users], [parameter])
-        lost = [term for term, is_gone in zip(users, gone, strict=True) if is_gone]
-        vital = any(
-            term.role == "new_infection" or (term.role == "inflow" and not term.partner)
-            for term in lost
-            if term.compartment in fed_back
-        )
-        return vital, len(lost), parameter not in fractions
-
-    fed_back = set(model.infected).union(*(rate.names for rate in model.rates.values()))
-    for term in imports:
-        if chosen and probe.vanish([term.expression], chosen)[0]:
-            continue
-        where = f"the import {to_text(term.expression)} in the equation of {term.compartment}"
-        if model.import_parameters is not None:
-            return tuple(chosen), (
-                f"{where} remains when the import_parameters of model.yaml are zero; "
-                "list a parameter that it is proportional to"
-            )
-        candidates = [p for p in model.parameters if p in names[term]]
-        candidates = [p for p in candidates if probe.vanish([term.expression], [p])[0]]
-        best = min(candidates, key=harm, default=None)
-        if best is None or harm(best)[0]:
-            return tuple(chosen), (
-                f"there is no disease-free state, because of {where}, and no parameter switches it "
-                "off alone; multiply it by a parameter of its own, or set import_parameters in "
-                "model.yaml"
-            )
-        chosen.append(best)
-    return tuple(chosen), ""
 
 
 def _transmission_groups(

@@ -50,6 +50,9 @@ def classify(model: Model) -> Classified:
             role, reason = _role_of_gain(model, matcher, leaf, flows.get(leaf), needs_infection)
         roles[leaf] = Term(leaf.compartment, leaf.signed, role, reason, partner)
 
+    if not model.new_infections and all(term.role != "new_infection" for term in roles.values()):
+        roles |= _last_resort(roles, flows)
+
     by_compartment: dict[str, list[Piece]] = defaultdict(list)
     for leaf in leaves:
         by_compartment[leaf.compartment].append(leaf)
@@ -85,6 +88,17 @@ def _role_of_gain(
     if flow:
         return "new_infection", f"{source}, which is not infected; it needs infection present"
     return "new_infection", "needs infection present, and is no infected compartment's loss"
+
+
+def _last_resort(roles: dict[Piece, Term], flows: dict[Piece, Flow]) -> dict[Piece, Term]:
+    """The gains that can multiply infection: a burst of parasites, or else a compartment's own."""
+    gains = [leaf for leaf, term in roles.items() if term.role == "transition" and leaf.sign > 0]
+    bursts = [gain for gain in gains if gain in flows and not flows[gain].certain]
+    reason = "no other term can make infection multiply"
+    return {
+        gain: replace(roles[gain], role="new_infection", reason=reason, partner="")
+        for gain in bursts or [gain for gain in gains if gain not in flows]
+    }
 
 
 def _unused_compartments(model: Model) -> list[str]:
