@@ -1,93 +1,121 @@
 """A model's folder, read as a whole."""
 
-import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from rnought.errors import Problem
-from rnought.inputs import settings as s
+from rnought.errors import InputError, Problem
+from rnought.inputs.analysis_file import read_analysis_file, read_settings, table_options
+from rnought.inputs.arithmetic import evaluate
+from rnought.inputs.claim import Claim
+from rnought.inputs.claims import read_claims
+from rnought.inputs.findings import Findings, in_order
+from rnought.inputs.folder_files import Files, find_files
+from rnought.inputs.grid import read_grids
+from rnought.inputs.headers import BASELINE
 from rnought.inputs.model import Model
-from rnought.inputs.parser import parse
+from rnought.inputs.model_file import ModelFile, read_model_file
+from rnought.inputs.parameter_table import ParameterTable, read_parameter_table
+from rnought.inputs.parser import ExpressionError
+from rnought.inputs.scenario_names import FITTED
+from rnought.inputs.settings import Labels, Settings
 from rnought.inputs.values import Range, Scenario
+from rnought.inputs.yaml_entry import Entry
 
 
 @dataclass(frozen=True)
 class ModelFolder:
+    """`parameters` has the rows of parameters.csv, and `notes` say how the files were read."""
+
     model: Model
     scenarios: dict[str, Scenario]
     ranges: dict[str, Range]
-    labels: s.Labels
-    settings: s.Settings
+    labels: Labels
+    settings: Settings
     parameters: list[dict[str, Any]]
+    files: Files
+    claims: tuple[Claim, ...] = ()
     warnings: tuple[Problem, ...] = ()
-
-
-def _number(text: str) -> float:
-    top, _, bottom = text.partition("/")
-    return float(top) / float(bottom or 1)
+    notes: tuple[str, ...] = ()
 
 
 def read_folder(path: Path) -> ModelFolder:
-    data = yaml.load((path / "model.yaml").read_text("utf-8"), yaml.BaseLoader)
-    with (path / "parameters.csv").open(encoding="utf-8", newline="") as file:
-        rows = {row["name"]: row for row in csv.DictReader(file, restval="")}
-    sections: dict[str, Any] = {
-        key: {name: parse(text) for name, text in data.get(key, {}).items()}
-        for key in ("equations", "definitions", "outputs", "new_infections", "disease_free")
-    }
-    model = Model(
-        **sections,
-        infected=tuple(data["infected"]),
-        populations={k: tuple(v) for k, v in data.get("populations", {}).items()},
-        import_parameters=tuple(data["import_parameters"]) if "import_parameters" in data else None,
-        period=parse(data["period"]) if "period" in data else None,
-        kinds={k: row["kind"] for k, row in rows.items() if row.get("kind")},
-        time_unit=data.get("time_unit", ""),
+    """Raises InputError with all the problems of all the files."""
+    findings = Findings()
+    return _read(find_files(path, findings), findings)
+
+
+def read_model_and_table(model_yaml: Path, table: Path) -> ModelFolder:
+    """Two files of any name, with every setting at its default."""
+    return _read(Files(model_yaml, table), Findings())
+
+
+def _read(files: Files, findings: Findings) -> ModelFolder:
+    written = _model(files, findings)
+    asked = read_analysis_file(files.analysis, findings)
+    options, fitting = table_options(asked), asked["fit"].given
+    table, complete = _without_values(written.model), False
+    with findings.collecting():
+        table = read_parameter_table(files.parameters, written.model, options, findings, fitting)
+        complete = not findings.problems
+    settings = read_settings(asked, table)
+    if complete:
+        _check_period(table, written.places["(period)"])
+    claims: list[Claim] = []
+    with findings.collecting():
+        if files.claims:
+            scenarios = [*table.scenarios, *[FITTED] * fitting]
+            claims, doubts = read_claims(files.claims, table.model, scenarios)
+            findings.warnings += doubts
+    findings.raise_problems()
+    units = {r["name"]: r["unit"] for r in table.records if r["scenario"] == BASELINE and r["unit"]}
+    labels = replace(written.labels, time_unit=table.model.time_unit, units=units)
+    records = [
+        record | {"description": record["description"] or labels.labels.get(record["name"], "")}
+        for record in table.records
+    ]
+    return ModelFolder(
+        table.model,
+        table.scenarios,
+        table.ranges,
+        labels,
+        settings,
+        records,
+        files,
+        tuple(claims),
+        in_order(findings.warnings),
+        tuple(findings.notes),
     )
-    ranges = {
-        k: Range(_number(r["min"]), _number(r["max"]), r.get("distribution") or "uniform")
-        for k, r in rows.items()
-        if r.get("min")
-    }
-    scenarios, table = {}, []
-    for column in (c for c in next(iter(rows.values())) if c.startswith("value")):
-        name = column[6:] or "baseline"
-        values = {k: _number(row[column] or row["value"]) for k, row in rows.items()}
-        scenarios[name] = Scenario(
-            name,
-            {p: values[p] for p in model.parameters},
-            {c: values[f"{c}(0)"] for c in model.compartments},
-        )
-        for k, value in scenarios[name].values.items():
-            row, span = rows[k], ranges.get(k)
-            table.append(
-                {key: row.get(key, "") for key in ("unit", "kind", "description", "source")}
-                | {"scenario": name, "name": k, "value": value, "conversion": ""}
-                | {"min": span and span.low, "max": span and span.high}
-                | {"distribution": span.distribution if span else ""}
-                | {"typed_value": row[column] or row["value"], "typed_unit": row.get("unit", "")}
-            )
-    file_ = path / "analysis.yaml"
-    asked = yaml.safe_load(file_.read_text("utf-8")) if file_.exists() else {}
-    settings = s.Settings(
-        s.Simulation(**asked.get("simulation", {})),
-        s.Runs(
-            {k: [float(x) for x in v] for k, v in asked.get("sweeps", {}).items()},
-            asked.get("starts", 5),
-        ),
-        s.Portraits(asked.get("phase_portraits")),
-        s.Bifurcation(asked.get("bifurcation", {}).get("parameter"), asked.get("r0_map")),
-        s.Uncertainty(**asked.get("uncertainty", {})),
-        s.Trends(**asked.get("trends", {})),
+
+
+def _model(files: Files, findings: Findings) -> ModelFile:
+    """Without a model, the other files can be checked only for whether they open."""
+    with findings.collecting():
+        return read_model_file(files.model, findings)
+    read_analysis_file(files.analysis, findings)
+    for path in filter(None, (files.parameters, files.claims, files.observations)):
+        with findings.collecting():
+            read_grids(path)
+    raise InputError(in_order(findings.problems))
+
+
+def _without_values(model: Model) -> ParameterTable:
+    """Stands in for a table that cannot be read, so that the other files are still checked."""
+    unknown = float("nan")
+    scenario = Scenario(
+        BASELINE, dict.fromkeys(model.parameters, unknown), dict.fromkeys(model.equations, unknown)
     )
-    labels = s.Labels(
-        data.get("title", ""),
-        data.get("source", ""),
-        model.time_unit,
-        data.get("labels", {}),
-        {k: row["unit"] for k, row in rows.items() if row.get("unit")},
-    )
-    return ModelFolder(model, scenarios, ranges, labels, settings, table)
+    lenient = replace(model, kinds=dict.fromkeys(model.parameters, "real"))
+    return ParameterTable(lenient, {BASELINE: scenario}, {}, [], {})
+
+
+def _check_period(table: ParameterTable, entry: Entry) -> None:
+    period = table.model.period
+    if not period:
+        return
+    for scenario in table.scenarios.values():
+        try:
+            if evaluate(table.model.expand(period), scenario.parameters) <= 0:
+                entry.fail(f"the period is not above 0 in the scenario {scenario.name}")
+        except ExpressionError as error:
+            entry.fail(f"the period {error} in the scenario {scenario.name}")

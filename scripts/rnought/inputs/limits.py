@@ -6,19 +6,27 @@ ROWS = 100_000
 CELLS = 1_000_000
 NUMBER_CHARACTERS = 200
 
-YAML_BYTES = 2_000_000
+YAML_BYTES = 10_000_000
 YAML_DEPTH = 20
 YAML_ENTRIES = 200_000
 
 COMPARTMENTS = 2_000
-PARAMETERS = 40_000
+PARAMETERS = 50_000
 DEFINITIONS = 20_000
 NAME_CHARACTERS = 100
 EXPRESSION_CHARACTERS = 100_000
 # Printers and sympy recurse through an expression, several calls to a level.
 EXPRESSION_DEPTH = 60
-EXPANDED_SIZE = 250_000
+# One expression with its definitions and populations written out.
+EXPANDED_DEPTH = 100
+EXPANDED_SIZE = 2_000_000
 EXPONENT = 1_000
 
 SCENARIOS = 200
+SCENARIO_CHARACTERS = 60
+# Parameters and initial values, times scenarios.
+VALUES = 500_000
+
 PROBLEMS_LISTED = 100
+# Finding the nearest of many names is slow, so only the first faults of a kind get a suggestion.
+SUGGESTIONS = 20

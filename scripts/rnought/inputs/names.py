@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from rnought.errors import nearest
@@ -42,6 +42,7 @@ def visible(text: str) -> str:
     return text if text.isascii() else _INVISIBLE.sub("", text).translate(_SYMBOLS)
 
 
+@lru_cache(maxsize=100_000)
 def plain_name(text: str) -> str:
     """A name without LaTeX, subscript characters or spaces. Greek letters stay as they are."""
     text = visible(text).strip()
@@ -81,6 +82,9 @@ class Names:
         for name in names:
             self.add(name)
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spellings.values())
+
     def add(self, name: str) -> str:
         """Make a name known, and return the spelling in which it was first added."""
         return self._spellings.setdefault(name_key(name), name)
@@ -102,5 +106,6 @@ class Names:
         return f'; did you mean "{match}"?' if match else ""
 
 
+@lru_cache(maxsize=100_000)
 def _outline(key: str) -> str:
     return re.sub(r"[\W_]", "", key).casefold()

@@ -37,6 +37,7 @@ _OTHER_FUNCTIONS = {
     "pow": "write a power as a^b",
     "heaviside": "write step(t, start)",
 }
+_CALLS = {*_OTHER_FUNCTIONS, *FUNCTIONS}
 _TOO_DEEP = f"the expression is nested more than {limits.EXPRESSION_DEPTH} levels deep"
 
 
@@ -69,7 +70,8 @@ def names_in(text: str) -> list[str]:
     """The user's names in order of appearance, even in text that does not parse."""
     found = _TOKEN.finditer(visible(text[: limits.EXPRESSION_CHARACTERS]))
     names = (plain_name(match[0]) for match in found if match.lastgroup == "name")
-    return [word for word in dict.fromkeys(names) if word not in RESERVED]
+    words = (word for word in dict.fromkeys(names) if word not in RESERVED)
+    return [w for w in words if w.casefold() not in _CALLS or not re.search(rf"{w} ?\(", text)]
 
 
 class _Parser:

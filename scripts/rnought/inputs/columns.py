@@ -1,0 +1,193 @@
+"""Which column of a parameter table holds what: by analysis.yaml, by header, or by content."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rnought.errors import nearest
+from rnought.inputs.cells import Cell, Row
+from rnought.inputs.findings import listing, shortened
+from rnought.inputs.grid import header_key
+from rnought.inputs.headers import SYNONYMS, TableOptions, is_numeric, read_heading, scenario_role
+from rnought.inputs.quantities import looks_numeric
+from rnought.inputs.row_words import KINDS
+from rnought.inputs.units import UnitError, read_unit
+
+_HOW = "say which is which in analysis.yaml, as in table: {{columns: {{{}: {}}}}}"
+
+
+@dataclass(frozen=True)
+class Column:
+    """`cells` are those that are not blank in the rows that name something in the model."""
+
+    position: int
+    header: str
+    cells: tuple[Cell, ...]
+    names: int
+
+    @property
+    def title(self) -> str:
+        return f'"{shortened(self.header)}"' if self.header else f"number {self.position + 1}"
+
+    @property
+    def handle(self) -> str:
+        """What stands for it in `table.columns`."""
+        return self.title.removeprefix("number ")
+
+    def mostly(self, test: Callable[[Cell], object]) -> bool:
+        sample = self.cells[:200]
+        return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(looks_numeric, self.cells))
+
+
+@dataclass(frozen=True)
+class Assignment:
+    roles: dict[str, Column]
+    problems: list[str]
+    warnings: list[str]
+
+
+def mapped_position(header: Row | None, wanted: str) -> int | None:
+    """The column that `table.columns` names by its header, or else by its number or letter."""
+    texts = [cell.text for cell in header.cells] if header else []
+    for same in (str.strip, header_key):
+        found = [i for i, text in enumerate(texts) if same(text) == same(wanted) != ""]
+        if found:
+            return found[0] if len(found) == 1 else None
+    if re.fullmatch(r"[1-9][0-9]{0,2}", wanted):
+        return int(wanted) - 1
+    return ord(wanted) - ord("A") if re.fullmatch("[A-Z]", wanted) else None
+
+
+def assign_roles(columns: Sequence[Column], header: Row | None, options: TableOptions) -> Assignment:
+    found = Assignment({}, [], [])
+    at = {column.position: column for column in columns}
+    for role, entry in options.columns.items():
+        if (position := mapped_position(header, entry.text())) in at:
+            found.roles[role] = at[position]
+    if "name" not in found.roles:
+        found.roles["name"] = max(columns, key=_claim_to_names)
+    _by_header(columns, found)
+    _by_content(columns, found, headless=header is None)
+    for column in _unused(columns, found):
+        _note_unread(column, found, expected=bool(options.columns))
+    return found
+
+
+def _claim_to_names(column: Column) -> tuple[int, bool]:
+    return column.names, read_heading(column.header).role == "name"
+
+
+def _unused(columns: Sequence[Column], found: Assignment) -> list[Column]:
+    taken = {column.position for column in found.roles.values()}
+    return [column for column in columns if column.position not in taken]
+
+
+def _by_header(columns: Sequence[Column], found: Assignment) -> None:
+    # With names across the top and "scenario" in the corner, each row is a scenario.
+    of_scenarios = read_heading(found.roles["name"].header).role == "scenario"
+    claims: dict[str, list[tuple[int, Column]]] = {}
+    for column in _unused(columns, found):
+        heading = read_heading(column.header)
+        role, rank = heading.role, heading.rank
+        if of_scenarios and column.header and (not role or header_key(column.header) in _LEVELS):
+            role = scenario_role(column.header)
+        elif role == "name":  # "Parameter" beside "Symbol"
+            role, rank = "description" * (not column.mostly(looks_numeric)), 1000
+        if role and role not in found.roles:
+            claims.setdefault(role, []).append((rank, column))
+    for role, rivals in claims.items():
+        best, found.roles[role] = min(rivals, key=lambda rival: rival[0])
+        equal = [column for rank, column in rivals if best or not rank]
+        if len(equal) > 1 and role not in ("description", "source"):
+            found.problems.append(
+                f'the columns {listing(column.title for column in equal)} could each be "{role}"; '
+                f"rename all but one, or {_HOW.format(role, equal[0].handle)}"
+            )
+
+
+_LEVELS = ("low", "high", "lower", "upper")
+
+
+def _by_content(columns: Sequence[Column], found: Assignment, headless: bool) -> None:
+    if "value" not in found.roles:
+        _find_values(_unused(columns, found), found, headless)
+    for column in _unused(columns, found):
+        if "unit" not in found.roles and column.mostly(_is_unit) and any(map(_is_time, column.cells)):
+            found.roles["unit"] = column
+        elif "kind" not in found.roles and column.cells and all(map(_is_kind, column.cells)):
+            found.roles["kind"] = column
+        elif headless and column.cells and not column.mostly(looks_numeric):
+            found.roles.setdefault("description", column)
+
+
+def _find_values(unused: list[Column], found: Assignment, headless: bool) -> None:
+    """Only a table with one column of numbers leaves no doubt which holds the values."""
+    numeric = [column for column in unused if column.has_numbers and not _counts_rows(column)]
+    if len(numeric) == 1 and not any(map(is_numeric, found.roles)):
+        found.roles["value"] = numeric[0]
+        if not headless:
+            found.warnings.append(
+                f'no column is headed "value", so column {numeric[0].title} was read as the values'
+            )
+    elif numeric:
+        found.problems.append(
+            f'no column is headed "value", and there are numbers in column{"s" * (len(numeric) > 1)} '
+            f"{listing(column.title for column in numeric)}; add a header such as name,value, or "
+            + _HOW.format("value", numeric[0].handle)
+        )
+    else:
+        found.problems.append('there is no column "value" for the baseline; add one')
+
+
+def _counts_rows(column: Column) -> bool:
+    """A first column of 1, 2, 3, as R and pandas write."""
+    texts = [cell.text.rstrip(".") for cell in column.cells]
+    if column.position or len(texts) < 3 or not all(re.fullmatch("[0-9]{1,6}", t) for t in texts):
+        return False
+    return list(map(int, texts)) == sorted(set(map(int, texts)))
+
+
+def _is_unit(cell: Cell) -> bool:
+    try:
+        return not read_unit(cell.text).strange_words
+    except UnitError:
+        return False
+
+
+def _is_time(cell: Cell) -> bool:
+    return _is_unit(cell) and bool(read_unit(cell.text).time or read_unit(cell.text).percent)
+
+
+def _is_kind(cell: Cell) -> bool:
+    return header_key(cell.text) in KINDS
+
+
+def _note_unread(column: Column, found: Assignment, expected: bool) -> None:
+    """Once `table.columns` is given, further columns of numbers are `expected`."""
+    if found.problems or not column.cells or _counts_rows(column):
+        return
+    word, colon, scenario = column.header.partition(":")
+    known = read_heading(column.header).role
+    close = None if known else nearest(word, [role for role in SYNONYMS if _alike(role, word)])
+    if close:
+        found.problems.append(
+            f'there is no column role {column.title}; did you mean "{close}{colon}{scenario}"? '
+            "If not, rename the column"
+        )
+    elif column.mostly(looks_numeric) and not expected and known not in ("source", "description"):
+        found.warnings.append(
+            f"column {column.title} holds numbers but is not read; head a scenario's column "
+            '"value:<scenario>", and those of a range "min" and "max"'
+        )
+
+
+def _alike(role: str, header: str) -> bool:
+    """One slip of the keyboard apart."""
+    word = header_key(header)
+    shorter, longer = sorted((role, word), key=len)
+    dropped = any(longer[:i] + longer[i + 1 :] == shorter for i in range(len(longer)))
+    return len(role) > 3 and (dropped or sorted(word) == sorted(role))

@@ -1,0 +1,181 @@
+"""The cells of a parameter table's rows, read but not yet converted or checked."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from rnought.errors import did_you_mean
+from rnought.inputs.cells import Cell, Row
+from rnought.inputs.findings import Findings, shortened
+from rnought.inputs.grid import header_key, surplus
+from rnought.inputs.headers import is_numeric
+from rnought.inputs.layout import Section
+from rnought.inputs.numbers import Convention, NumberError, convention_of
+from rnought.inputs.quantities import (
+    Quantity,
+    looks_numeric,
+    read_quantity,
+    read_span,
+    split_range,
+)
+from rnought.inputs.row_words import DISTRIBUTIONS, KINDS
+from rnought.inputs.units import UnitError, read_unit
+
+T = TypeVar("T")
+
+
+@dataclass
+class TableRow:
+    """`values` and `typed` go by role: "value", or "value:<scenario>". A faulty cell is left out."""
+
+    name: str
+    section: Section
+    row: Row
+    findings: Findings
+    values: dict[str, Quantity] = field(default_factory=dict)
+    typed: dict[str, str] = field(default_factory=dict)
+    span: tuple[Quantity, Quantity] | None = None
+    kind: str = ""
+    distribution: str = ""
+
+    @property
+    def place(self) -> str:
+        return self.section.place(self.row)
+
+    def text(self, role: str) -> str:
+        cell = self.section.cell(self.row, role)
+        return "" if cell.blank else " ".join(cell.text.split())
+
+    def fail(self, message: str) -> None:
+        self.findings.fail(self.section.grid.file, f"{self.place}, {self.name}", message)
+
+    def warn(self, message: str) -> None:
+        self.findings.warn(self.section.grid.file, f"{self.place}, {self.name}", message)
+
+    def attempt(self, role: str, read: Callable[..., T], *arguments: object) -> T | None:
+        """What `read` gives, or None once its error has been reported."""
+        try:
+            return read(*arguments)
+        except NumberError as error:
+            self.fail(f"{'' if role == 'value' else f'in {role}, '}{error}")
+        except UnitError as error:
+            self.fail(str(error))
+        return None
+
+
+def number_convention(sections: list[Section]) -> Convention:
+    """The comma of a range such as (1,5) says nothing of the decimal mark."""
+    cells = [
+        cell
+        for section in sections
+        for role, position in section.columns.items()
+        if is_numeric(role)
+        for row in section.rows
+        if (cell := row[position]).text and not re.search(r"[(\[][^-–()]*,[^-–()]*[)\]]", cell.text)
+    ]
+    return convention_of(cells, sections[0].grid.delimiter)
+
+
+def read_row(row: TableRow, unit_in_name: str, convention: Convention, time_unit: str) -> None:
+    if fault := _split_in_error(row.section, row.row):
+        row.fail(fault)
+        return
+    row.kind = _word(row, "kind", KINDS)
+    row.distribution = _word(row, "distribution", DISTRIBUTIONS)
+    stated = row.text("unit") or unit_in_name
+    if row.attempt("unit", read_unit, stated, time_unit) is None:
+        stated = ""
+    unit, bracketed = stated, None
+    for role in sorted(filter(_is_value, row.section.columns), key=len):
+        cell = _without_comment(row.section.cell(row.row, role))
+        if cell.blank:
+            if role != "value" and re.search(r"\w", cell.text):
+                row.warn(f'in {role}, "{cell.text}" counts as empty, so the baseline is taken')
+            continue
+        row.typed[role] = cell.text if cell.number is None else f"{cell.number:.15g}"
+        if role == "value":
+            cell, bracketed = split_range(cell, convention)
+        if value := row.attempt(role, read_quantity, cell, unit, convention, time_unit):
+            row.values[role] = value
+            # A unit within the baseline's cell holds for the rest of the row.
+            unit = value.unit_text if role == "value" and value.unit.power else unit
+    row.span = _span(row, bracketed, unit, convention, time_unit)
+    for own in [*row.values.values(), *(row.span or ())]:
+        for other in filter(None, (stated, unit_in_name)):
+            if _contradict(own.unit_text, other, time_unit):
+                row.fail(f'the units "{own.unit_text}" and "{other}" disagree; keep one')
+
+
+def _is_value(role: str) -> bool:
+    return role.partition(":")[0] == "value"
+
+
+def _contradict(first: str, second: str, time_unit: str) -> bool:
+    try:
+        a, b = read_unit(first, time_unit), read_unit(second, time_unit)
+    except UnitError:
+        return first != second
+    return (b.time, b.power, b.scale, b.percent) not in (
+        (a.time, a.power, a.scale, a.percent),
+        ("", 0, 1, False),
+    )
+
+
+def _without_comment(cell: Cell) -> Cell:
+    """A text file's `beta = 0.3  # comment`."""
+    number, mark, _ = cell.text.partition(" #")
+    return Cell(number.strip()) if mark and not cell.fault else cell
+
+
+def _split_in_error(section: Section, row: Row) -> str:
+    """An unquoted `0,3` or `20,000` in a file of commas falls into two cells."""
+    header = section.header
+    if row.turned:
+        return ""
+    if section.grid.delimiter == ",":
+        longer = header is not None and len(row.cells) > len(header.cells)
+        roles = {position: role for role, position in section.columns.items()}
+        for position in (position for position, role in roles.items() if is_numeric(role)):
+            left, right = row[position].text, row[position + 1].text
+            if not re.fullmatch(r"[-−]?\d+", left) or not re.match(r"\d+(?![\d.])", right):
+                continue
+            in_words = not is_numeric(roles.get(position + 1, "value"))
+            ragged = section.ragged and in_words and not re.search(r"[/a-df-z]", right)
+            if longer or ragged or re.match(r"0\d", right):
+                return (
+                    f"{left},{shortened(right)} may be one number that its comma has split in two; "
+                    "write decimals with a point and thousands with no comma"
+                )
+    return surplus(section.grid, header, row) if header and section.grid.delimiter != " " else ""
+
+
+def _word(row: TableRow, role: str, meanings: dict[str, str]) -> str:
+    text = row.text(role)
+    if text and header_key(text) not in meanings:
+        allowed = list(filter(None, dict.fromkeys(meanings.values())))
+        hint = did_you_mean(text, allowed) or f"; write {', '.join(allowed)}, or nothing"
+        row.fail(f'there is no {role} "{shortened(text)}"{hint}')
+    return meanings.get(header_key(text), "") if text else ""
+
+
+def _span(
+    row: TableRow, bracketed: Cell | None, *reading: str | Convention
+) -> tuple[Quantity, Quantity] | None:
+    low, high, both = (row.section.cell(row.row, role) for role in ("min", "max", "range"))
+    if both.text and not looks_numeric(both) and not re.search(r"\d", both.text):
+        if not both.blank:
+            row.warn(f'"{shortened(both.text)}" is not a range, so the value is taken as fixed')
+        both = Cell()
+    spans = [row.attempt("range", read_span, c, *reading) for c in (both, bracketed) if c and c.text]
+    if low.blank != high.blank:
+        given, absent = ("max", "min") if low.blank else ("min", "max")
+        row.fail(f"there is a {given} but no {absent}; give both ends of the range, or neither")
+    elif not low.blank:
+        first = row.attempt("min", read_quantity, low, *reading)
+        second = row.attempt("max", read_quantity, high, *reading)
+        spans.append((first, second) if first and second else None)
+    found = [span for span in spans if span]
+    if len({(a.number, b.number) for a, b in found}) > 1:
+        row.fail("the row gives two different ranges; keep one")
+    return found[0] if found else None
