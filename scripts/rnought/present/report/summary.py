@@ -1,0 +1,102 @@
+"""R0 and the most influential parameters of each scenario: the table that ends a run."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rnought.present.report.rounding import number_text, threshold_digits
+from rnought.storage.reading import read_table
+
+LEADING = 3
+# An index smaller than this is zero but for rounding.
+NEGLIGIBLE = 1e-9
+STATUS_WORDS = {
+    "import_removed": "with the import of infection switched off",
+    "periodic": "the periodic R0 of a seasonal model",
+    "at_start": "with the rates frozen at t = 0",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`tied` counts the parameters that are left out, yet as influential as the last one named."""
+
+    model: str
+    scenario: str
+    r0: float
+    cycle: float
+    status: str
+    note: str
+    leading: Sequence[tuple[str, float]]
+    tied: int
+
+    def row(self) -> tuple[object, ...]:
+        pairs = [*self.leading, *[("", math.nan)] * LEADING][:LEADING]
+        head = (self.model, self.scenario, self.r0, self.cycle, self.status)
+        return (*head, *(cell for pair in pairs for cell in pair), self.tied, self.note)
+
+
+def read_summary(folder: Path) -> Summary:
+    """From results/<model>/<scenario>/."""
+    rows = read_table(folder / "r0.csv", ["quantity", "note"]).set_index("quantity")
+    indices = read_table(folder / "sensitivity.csv", ["parameter"])
+    leading, tied = most_influential(zip(indices["parameter"], indices["index"], strict=True))
+    value, status = rows["value"], rows["status"]["R0"]
+    note = rows["note"]["R0"] if status != "ok" else ""
+    cycle = value.get("R0_cycle", math.nan)
+    return Summary(folder.parent.name, folder.name, value["R0"], cycle, status, note, leading, tied)
+
+
+def most_influential(
+    indices: Iterable[tuple[str, float]], count: int = LEADING
+) -> tuple[list[tuple[str, float]], int]:
+    """The largest in absolute value, and how many more are as large as the last of them."""
+    found = [(name, index) for name, index in indices if abs(index) > NEGLIGIBLE]
+    found.sort(key=lambda pair: -_size(pair[1]))
+    tied = sum(_size(index) == _size(found[count - 1][1]) for _, index in found[count:])
+    return found[:count], tied
+
+
+def _size(index: float) -> float:
+    """Rounded, so that noise does not order indices that are equal."""
+    return float(f"{abs(index):.6g}")
+
+
+def summary_text(summaries: Sequence[Summary], results: Path) -> str:
+    marks = {status: "*" * i for i, status in enumerate(_statuses(summaries), 1)}
+    table = [["model", "scenario", "R0", "R0_cycle", "most influential (sensitivity index)"]]
+    for i, s in enumerate(summaries):
+        leading = ", ".join(f"{name} {index:+.2g}" for name, index in s.leading)
+        table.append(
+            [
+                "" if i and summaries[i - 1].model == s.model else s.model,
+                s.scenario,
+                (_rounded(s.r0) or "undefined") + marks.get(s.status, ""),
+                _rounded(s.cycle),
+                leading + f" (tied with {s.tied} more)" * bool(s.tied),
+            ]
+        )
+    columns = [column for column in zip(*table, strict=True) if any(column[1:])]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+    notes = [f"{mark} {STATUS_WORDS[status]}" for status, mark in marks.items()]
+    if any(not math.isnan(s.cycle) for s in summaries):
+        notes.append("R0 is per generation; R0_cycle is from host to host, round the whole cycle.")
+    for s in summaries:
+        if s.status == "undefined":
+            notes += textwrap.wrap(f"{s.model}, {s.scenario}: {s.note}", 96, subsequent_indent="  ")
+    where = [
+        f"The results are in the folder {results.as_posix()}/ of the study.",
+        "Open index.html there in a browser. It leads to each model's report.html.",
+    ]
+    return "\n\n".join("\n".join(part) for part in (lines, notes, where) if part) + "\n"
+
+
+def _statuses(summaries: Sequence[Summary]) -> list[str]:
+    return [status for status in STATUS_WORDS if any(s.status == status for s in summaries)]
+
+
+def _rounded(r0: float) -> str:
+    return "" if math.isnan(r0) else number_text(r0, threshold_digits(r0))

@@ -1,0 +1,25 @@
+"""results/summary.csv: one row for each model and scenario."""
+
+from rnought.storage.schemas.reproduction import STATUSES
+from rnought.storage.writing import integer, number, schema, text
+
+# The parameters are the three with the largest sensitivity index of R0, in absolute value.
+# `tied` counts further parameters whose index is as large as the third.
+SUMMARY = schema(
+    {
+        "model": text(),
+        "scenario": text(),
+        "R0": number(optional=True),
+        "R0_cycle": number(optional=True),
+        "status": text(*STATUSES),
+        "parameter_1": text(),
+        "index_1": number(optional=True),
+        "parameter_2": text(),
+        "index_2": number(optional=True),
+        "parameter_3": text(),
+        "index_3": number(optional=True),
+        "tied": integer(),
+        "note": text(),
+    },
+    unique=["model", "scenario"],
+)
