@@ -1,0 +1,95 @@
+"""The tables of the uncertainty stage.
+
+A target is `R0`, or `peak(X)`, `peak_time(X)` or `final(X)` of a compartment, population or output.
+Intervals are at 95%. Where a number is empty, `note` says why; where a table has no rows, a row of
+uncertainty_checks.csv does.
+"""
+
+from collections.abc import Sequence
+
+import pandera.pandas as pa
+
+from rnought.storage.writing import integer, number, schema, text
+
+# A parameter that no equation uses: its row in prcc.csv and sobol.csv shows the size of the noise.
+DUMMY = "(dummy)"
+DRAW = "draw number"
+QUANTILES = {"low": 0.025, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
+QUANTILES |= {"high": 0.975}
+
+
+def _numbers(*names: str) -> dict[str, pa.Column]:
+    return {name: number(optional=True) for name in names}
+
+
+# sampled_parameters.csv. `origin` is `assumed` where the table has no range at all.
+SAMPLED_PARAMETERS = schema(
+    {
+        "parameter": text(),
+        "value": number(),
+        "min": number(),
+        "max": number(),
+        "distribution": text(),
+        "origin": text("table", "assumed"),
+        "note": text(),
+    },
+    unique=["parameter"],
+)
+
+
+def draws_schema(columns: Sequence[str]) -> pa.DataFrameSchema:
+    """The Latin hypercube: samples.csv has its parameters, and responses.csv its targets."""
+    return schema({DRAW: integer(), **_numbers(*columns)})
+
+
+# uncertainty.csv, over the `draws` of the Latin hypercube that gave a value.
+UNCERTAINTY = schema(
+    {
+        "target": text(),
+        "draws": integer(),
+        **_numbers("mean", "sd", "min", *QUANTILES, "max"),
+        "note": text(),
+    },
+    unique=["target"],
+)
+
+# r0_probability.csv has the one row `P(R0 > 1)`, or none where R0 is no target.
+R0_PROBABILITY = schema({"quantity": text(), **_numbers("value", "low", "high"), "note": text()})
+
+_PAIR = {"target": text(), "parameter": text()}
+_STATUS = {"status": text("ok", "undefined"), "note": text()}
+
+PRCC = schema(
+    {**_PAIR, **_numbers("prcc", "low", "high", "p_value"), **_STATUS},
+    unique=["target", "parameter"],
+)
+
+SOBOL = schema(
+    {**_PAIR, **_numbers("S1", "S1_low", "S1_high", "ST", "ST_low", "ST_high"), **_STATUS},
+    unique=["target", "parameter"],
+)
+
+# prcc_time.csv. The cells are empty at a time when the variable is the same in every draw.
+PRCC_TIME = schema(
+    {"variable": text(), "parameter": text(), "time": number(), **_numbers("prcc", "low", "high")}
+)
+
+# bands.csv, for every compartment, population and output. `scenario` is the run with the
+# scenario's own values.
+BANDS = schema(
+    {"variable": text(), "time": number(), "draws": integer(), **_numbers("scenario", *QUANTILES)}
+)
+
+# failed_draws.csv. `quantity` is `R0`, `trajectory` or the name of an output. A draw is `kept`
+# where R0 is truly 0, as when there are no vectors. `values` holds those of a Sobol draw, which
+# samples.csv does not list.
+FAILED_DRAWS = schema(
+    {
+        "design": text("latin_hypercube", "sobol"),
+        DRAW: integer(),
+        "quantity": text(),
+        "outcome": text("left_out", "kept"),
+        "reason": text(),
+        "values": text(),
+    }
+)
