@@ -1,41 +1,72 @@
 """Check a model's files, and split them into the small files that the other stages read."""
 
-from dataclasses import asdict
+import shutil
+from dataclasses import asdict, replace
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
-from rnought.inputs.folder import read_folder
-from rnought.job import run_job
-from rnought.storage.files import write_json
+from rnought.errors import describe
+from rnought.inputs.folder import ModelFolder, read_folder
+from rnought.inputs.scenario_names import FITTED
+from rnought.job import log, run_job
+from rnought.storage.files import read_json, write_json
 from rnought.storage.schemas.ingest import PARAMETERS, WARNINGS
 from rnought.storage.writing import write_table
 
 
 def main(folder: Path, out: Path) -> None:
     read = read_folder(folder)
+    for note in read.notes:
+        log.info("%s", note)
+    if read.warnings:
+        log.warning("%s", describe(read.warnings, "warning"))
+    remove_former_scenarios(read, out)
     slices = {
         "model": read.model.to_json(),
         "labels": asdict(read.labels),
         "ranges": {name: asdict(span) for name, span in read.ranges.items()},
+        "claims": [claim.to_json() for claim in read.claims],
         **{f"scenarios/{name}": asdict(values) for name, values in read.scenarios.items()},
         **{f"settings/{key}": section for key, section in asdict(read.settings).items()},
     }
     for name, data in slices.items():
         write_json(out / f"{name}.json", data, only_if_changed=True)
+    warnings = [asdict(replace(found, file=Path(found.file).name)) for found in read.warnings]
     write_table(out / "parameters.csv", read.parameters, PARAMETERS, only_if_changed=True)
-    write_table(out / "warnings.csv", map(asdict, read.warnings), WARNINGS, only_if_changed=True)
-    manifest = {
+    write_table(out / "warnings.csv", warnings, WARNINGS, only_if_changed=True)
+    write_json(out / "manifest.json", manifest(read))
+
+
+def remove_former_scenarios(read: ModelFolder, out: Path) -> None:
+    """No rule would ever bring their results up to date, so those go too."""
+    former = {path.stem for path in out.glob("scenarios/*.json")} - set(read.scenarios)
+    fit = out / "settings" / "fit.json"
+    folders = former | ({"fit", FITTED} if fit.is_file() and read_json(fit) else set())
+    folders -= {"fit", FITTED} if read.settings.fit else set()
+    for folder in (out.parent / name for name in sorted(folders)):
+        if folder.is_dir():
+            log.info("Removing %s, which the model's files no longer ask for.", folder)
+            shutil.rmtree(folder)
+    for name in former:
+        (out / "scenarios" / f"{name}.json").unlink()
+
+
+def manifest(read: ModelFolder) -> dict[str, Any]:
+    """What the workflow must know to plan its jobs, and a hash of each file that was read."""
+    files = sorted(filter(None, vars(read.files).values()))
+    return {
         "scenarios": list(read.scenarios),
         "fit": read.settings.fit is not None,
         "observations": False,
+        "claims": len(read.claims),
         "sweeps": list(read.settings.runs.sweeps),
         "uncertainty": asdict(read.settings.uncertainty),
         "ranges": len(read.ranges),
         "parameters": len(read.model.parameters),
         "compartments": len(read.model.compartments),
-        "inputs": {p.name: sha256(p.read_bytes()).hexdigest() for p in sorted(folder.iterdir())},
+        "inputs": {path.name: sha256(path.read_bytes()).hexdigest() for path in files},
     }
-    write_json(out / "manifest.json", manifest)
 
 
 if __name__ == "__main__":

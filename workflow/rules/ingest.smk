@@ -1,3 +1,6 @@
+include: "ingest_helpers.smk"
+
+
 RESULTS += ["ingested/manifest.json"]
 
 
@@ -8,11 +11,7 @@ checkpoint ingest:
     outlive a failed check, and keep their time when their content is the same.
     """
     input:
-        lambda wildcards: sorted(
-            str(path)
-            for path in Path("config/models", wildcards.model).glob("[!.~]*")
-            if path.is_file()
-        ),
+        model_files,
     output:
         manifest="results/{model}/ingested/manifest.json",
     log:
@@ -21,6 +20,7 @@ checkpoint ingest:
         ENVIRONMENT
     params:
         **stage("ingest"),
+        content=model_digest,
         folder=lambda wildcards: f"config/models/{wildcards.model}",
         out=output_folder,
     shell:

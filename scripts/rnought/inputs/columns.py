@@ -62,7 +62,9 @@ def mapped_position(header: Row | None, wanted: str) -> int | None:
     return ord(wanted) - ord("A") if re.fullmatch("[A-Z]", wanted) else None
 
 
-def assign_roles(columns: Sequence[Column], header: Row | None, options: TableOptions) -> Assignment:
+def assign_roles(
+    columns: Sequence[Column], header: Row | None, options: TableOptions
+) -> Assignment:
     found = Assignment({}, [], [])
     at = {column.position: column for column in columns}
     for role, entry in options.columns.items():
@@ -116,7 +118,11 @@ def _by_content(columns: Sequence[Column], found: Assignment, headless: bool) ->
     if "value" not in found.roles:
         _find_values(_unused(columns, found), found, headless)
     for column in _unused(columns, found):
-        if "unit" not in found.roles and column.mostly(_is_unit) and any(map(_is_time, column.cells)):
+        if (
+            "unit" not in found.roles
+            and column.mostly(_is_unit)
+            and any(map(_is_time, column.cells))
+        ):
             found.roles["unit"] = column
         elif "kind" not in found.roles and column.cells and all(map(_is_kind, column.cells)):
             found.roles["kind"] = column

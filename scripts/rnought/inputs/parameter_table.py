@@ -71,7 +71,9 @@ def read_parameter_table(
     rows = _rows(sections, names, findings)
     convention = number_convention(sections)
     for row in rows:
-        read_row(row, names.read(row.section.cell(row.row, "name").text)[1], convention, model.time_unit)
+        read_row(
+            row, names.read(row.section.cell(row.row, "name").text)[1], convention, model.time_unit
+        )
     sources = scenario_sources(sections, rows, options, fitting, findings)
     baseline = {name: row for name, (row, _) in sources[BASELINE].items()}
     model = replace(
@@ -82,12 +84,18 @@ def read_parameter_table(
     numbers = _converted(rows, baseline, model.time_unit)
     check_units(rows, model)
     for section in sections:
-        check_headings(section, [r for r in rows if r.section is section], model.time_unit, findings)
-    ranges = {n: span for n in names.wanted if n in baseline and (span := _range(baseline[n], numbers))}
+        check_headings(
+            section, [r for r in rows if r.section is section], model.time_unit, findings
+        )
+    ranges = {
+        n: span for n in names.wanted if n in baseline and (span := _range(baseline[n], numbers))
+    }
     scenarios, records = {}, []
     for scenario, own in sources.items():
         chosen = {name: own.get(name) or sources[BASELINE].get(name) for name in names.wanted}
-        values = {n: numbers.get((id(s[0]), s[1]), math.nan) if s else math.nan for n, s in chosen.items()}
+        values = {
+            n: numbers.get((id(s[0]), s[1]), math.nan) if s else math.nan for n, s in chosen.items()
+        }
         scenarios[scenario] = Scenario(
             scenario,
             {p: values[p] for p in model.parameters},
@@ -99,7 +107,9 @@ def read_parameter_table(
                 records.append({"scenario": scenario, "name": name, "value": value} | record)
                 if name in own:
                     _note_value(records[-1], source[0])
-    units = {n: row.values["value"].unit_text for n, row in baseline.items() if "value" in row.values}
+    units = {
+        n: row.values["value"].unit_text for n, row in baseline.items() if "value" in row.values
+    }
     return ParameterTable(model, scenarios, ranges, records, units)
 
 

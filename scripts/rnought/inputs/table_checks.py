@@ -81,7 +81,9 @@ def without_repeats(rows: Sequence[TableRow], scenarios: Sequence[str]) -> list[
     repeats = [i for i, _ in _failures(ROWS, records)]
     for i in repeats:
         stacked = len(repeats) > 2 and 2 * len(repeats) >= len(first)
-        remedy = 'to stack sets of values, name each in a column "scenario"' if stacked else "keep one"
+        remedy = (
+            'to stack sets of values, name each in a column "scenario"' if stacked else "keep one"
+        )
         rows[i].fail(f"this name is already in {first[records[i]].place}; {remedy}")
     return [first[record] is row for record, row in zip(records, rows, strict=True)]
 

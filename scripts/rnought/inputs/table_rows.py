@@ -167,7 +167,9 @@ def _span(
         if not both.blank:
             row.warn(f'"{shortened(both.text)}" is not a range, so the value is taken as fixed')
         both = Cell()
-    spans = [row.attempt("range", read_span, c, *reading) for c in (both, bracketed) if c and c.text]
+    spans = [
+        row.attempt("range", read_span, c, *reading) for c in (both, bracketed) if c and c.text
+    ]
     if low.blank != high.blank:
         given, absent = ("max", "min") if low.blank else ("min", "max")
         row.fail(f"there is a {given} but no {absent}; give both ends of the range, or neither")

@@ -137,7 +137,9 @@ def _factors(text: str) -> list[_Factor]:
         elif token in "^?\ufffd" or kind == "power":
             raise UnitError("a sign or a power in it cannot be read")
         elif token.casefold() not in words.FILLERS:
-            if kind == "number" and not _may_stand(token, text[: match.start()], text[match.end('number') :]):
+            if kind == "number" and not _may_stand(
+                token, text[: match.start()], text[match.end("number") :]
+            ):
                 raise UnitError(f"the number {token} has no clear meaning in it")
             last = len(factors)
             factors.append(_Factor(_base(token, kind), below))

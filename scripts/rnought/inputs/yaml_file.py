@@ -100,7 +100,9 @@ class _Builder:
         if depth > limits.YAML_DEPTH:
             raise self.refuse(event, f"this is nested more than {limits.YAML_DEPTH} levels deep")
         if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|seq|map)", event.tag):
-            raise self.refuse(event, 'a "!" starts a YAML tag; remove it, or put the text in quotes')
+            raise self.refuse(
+                event, 'a "!" starts a YAML tag; remove it, or put the text in quotes'
+            )
         before = self.entries, self.characters
         self.count(event, 1, len(getattr(event, "value", "")))
         value: str | list[Entry] | dict[str, Entry]

@@ -1,0 +1,75 @@
+"""`rnought check`: the files of every model of a study are checked, and nothing is written."""
+
+import sys
+from contextlib import chdir
+from pathlib import Path
+from runpy import run_path
+from typing import Any
+
+import yaml
+
+from rnought.errors import InputError, RnoughtError, describe
+from rnought.inputs.findings import Findings
+from rnought.inputs.folder import ModelFolder, read_folder
+from rnought.inputs.text_file import refusal
+from rnought.inputs.yaml_file import read_yaml
+
+_CONFIG = Path("config/config.yaml")
+
+
+def check_study(study: Path) -> int:
+    """Print what is found, and return the exit code: 1 where any model has a problem."""
+    # From within the study, messages name files just as those of a run do.
+    with chdir(study):
+        models = _selected_models()
+        faulty = [name for name in models if not _check_model(name)]
+    if faulty:
+        print(f"\nMend the files of {', '.join(faulty)}, and check again.", file=sys.stderr)
+    else:
+        print(f'\nNo problems were found. To analyse the study: rnought run "{study}"')
+    return int(bool(faulty))
+
+
+def _check_model(name: str) -> bool:
+    try:
+        read = read_folder(Path("config/models", name))
+    except InputError as error:
+        print(error, file=sys.stderr, flush=True)
+        return False
+    print(f"{name}: ok, with {_contents(read)}", flush=True)
+    if read.warnings:
+        print(describe(read.warnings, "warning"), flush=True)
+    return True
+
+
+def _contents(read: ModelFolder) -> str:
+    counts = {
+        "compartment": len(read.model.compartments),
+        "parameter": len(read.model.parameters),
+        "scenario": len(read.scenarios),
+        "claim": len(read.claims),
+    }
+    return ", ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
+
+
+def _selected_models() -> list[str]:
+    """The workflow's own choice, so that a check and a run cannot disagree."""
+    package = Path(__file__).resolve().parents[1]
+    home = package / "_home" if (package / "_home").is_dir() else package.parents[1]
+    try:
+        return run_path(str(home / "workflow" / "study.py"))["select_models"](_config())
+    except SystemExit as error:
+        raise RnoughtError(str(error)) from None
+
+
+def _config() -> dict[str, Any]:
+    if not _CONFIG.exists():
+        return {}
+    # Our reader knows the line of a fault, and keeps an oversized file from the next one.
+    findings = Findings()
+    read_yaml(_CONFIG, findings).mapping()
+    findings.raise_problems()
+    try:
+        return yaml.safe_load(_CONFIG.read_text(encoding="utf-8")) or {}
+    except (yaml.YAMLError, ValueError):
+        raise refusal(_CONFIG, "Snakemake cannot read this; save it as plain UTF-8 YAML") from None
