@@ -1,7 +1,7 @@
 """The tables of the equilibrium and bifurcation stage.
 
 Where a table has no rows, the row of stability_checks.csv named in its comment gives the reason.
-endemic_sensitivity.csv has the columns of sensitivity.csv.
+endemic_sensitivity.csv has the columns of sensitivity.csv; its check is `endemic_indices`.
 """
 
 from collections.abc import Sequence
@@ -27,14 +27,15 @@ def equilibria_schema(variables: Sequence[str]) -> pa.DataFrameSchema:
 def branches_schema(variables: Sequence[str]) -> pa.DataFrameSchema:
     """Curves of equilibria against the parameter of bifurcation.csv, each in the order followed.
 
-    `branch:point` marks the special points of a curve. Check: `bifurcation_direction`.
+    `branch:point` marks the special points of a curve: `threshold` is R0 = 1, and at an `invasion`
+    a further strain or population can enter. Check: `bifurcation_direction`.
     """
     return schema(
         {
             "branch:number": integer(),
             "branch:parameter": number(),
             "branch:R0": number(optional=True),
-            "branch:point": text("", "threshold", "fold", "hopf"),
+            "branch:point": text("", "threshold", "invasion", "fold", "hopf"),
             **_state(variables),
         }
     )
