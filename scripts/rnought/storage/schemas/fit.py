@@ -17,7 +17,7 @@ STATUSES = ("ok", "limited", "on_bound", "not_identifiable", "undefined")
 #            on_bound          the estimate sits on a bound of the search
 #            not_identifiable  other values fit equally well, so `estimate` is arbitrary
 #            undefined         R0 does not exist at the estimates
-# note       a sentence, for every status but `ok`
+# note       a sentence for every status but `ok`, and wherever an interval needs a caution
 # min, max   the bounds of the search; empty for a reproduction number
 ESTIMATES = schema(
     {
@@ -36,7 +36,7 @@ ESTIMATES = schema(
 
 # summary.csv: `value` is text. The rows are
 #
-# method, scenario, observations, log_likelihood, AIC
+# method, scenario, observations, log_likelihood, AIC, seed
 # time                 a sentence on how the times of the observations became the model's
 # initial_values       a sentence, only where an estimate moves another initial value
 # observes(<series>)   what the series is compared with, in words
@@ -62,6 +62,18 @@ RESIDUALS = schema(
 # the noise are exact.
 CURVES = schema(
     {"series": text(), "time": number(), "fitted": number(), "low": number(), "high": number()}
+)
+
+# profiles.csv: the best fit with one quantity held at `value`. `excess` is how much worse it is
+# than the best, in twice the log-likelihood. The interval ends where that reaches `cutoff`.
+PROFILES = schema(
+    {
+        "name": text(),
+        "kind": text(*KINDS),
+        "value": number(),
+        "excess": number(),
+        "cutoff": number(),
+    }
 )
 
 # starts.csv: one row for each start and estimated name. `excess` is how much worse than the best a

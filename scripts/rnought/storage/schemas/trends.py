@@ -47,3 +47,14 @@ COEFFICIENTS = schema(
     },
     unique=["series", "power"],
 )
+
+# trend_curves.csv: the polynomial at the `time` of the observations, with its 95% confidence band.
+TREND_CURVES = schema(
+    {
+        "series": text(),
+        "time": number(),
+        "fitted": number(),
+        "low": number(optional=True),
+        "high": number(optional=True),
+    }
+)
