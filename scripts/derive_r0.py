@@ -49,7 +49,10 @@ def main(model: Path, out: Path) -> None:
         (f.quantity, text(f.expression), latex(f.abbreviated), text(f.abbreviated), f.note)
         for f in formulas
     ]
-    cells = [(e.matrix, e.row, e.column, text(e.expression), latex(e.abbreviated)) for e in entries]
+    cells = [
+        (e.matrix, e.row, e.column, text(e.expression), latex(e.abbreviated), text(e.abbreviated))
+        for e in entries
+    ]
     write_table(out / "terms.csv", terms, TERMS)
     write_table(out / "derived/r0_formulas.csv", formula_rows, FORMULAS)
     write_table(out / "derived/r0_matrices.csv", cells, MATRICES)

@@ -10,12 +10,16 @@ from pathlib import Path
 _SETS_CORES = re.compile(r"-[npkqFT]*[cj]|--(cores|jobs|profile)(=|$)")
 
 
+def home() -> Path:
+    """The folder that holds workflow/ and scripts/."""
+    package = Path(__file__).resolve().parent
+    return package / "_home" if (package / "_home").is_dir() else package.parents[1]
+
+
 def snakemake_command(study: Path, arguments: Sequence[str]) -> list[str]:
     """The user's arguments come last, so that they win, and so that no flag swallows a target."""
-    package = Path(__file__).resolve().parent
-    home = package / "_home" if (package / "_home").is_dir() else package.parents[1]
     cores = [] if any(map(_SETS_CORES.match, arguments)) else ["--cores", "all"]
-    places = [f"--directory={study}", f"--snakefile={home / 'workflow' / 'Snakefile'}"]
+    places = [f"--directory={study}", f"--snakefile={home() / 'workflow' / 'Snakefile'}"]
     return [sys.executable, "-m", "snakemake", *cores, *places, *arguments]
 
 

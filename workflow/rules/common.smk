@@ -110,7 +110,7 @@ def figures(*names, folder="{scenario}/figures"):
         stem = f"results/{{model}}/{folder}/{name}"
         shown = report(
             f"{stem}.png",
-            caption=str(HOME / "workflow" / "report" / f"{name.split('_{')[0]}.rst"),
+            caption=str(HOME / "workflow" / "report" / f"{name.split('{')[0].rstrip('_')}.rst"),
             category="{model}",
             subcategory="{scenario}" if "{scenario}" in folder else "all scenarios",
         )

@@ -1,0 +1,80 @@
+RESULTS += [
+    "{scenario}/trajectory.csv",
+    "{scenario}/sweeps.csv",
+    "{scenario}/starts.csv",
+    *figure_files("trajectory", "compartments", "sensitivity"),
+    lambda model: results_of(
+        model, figure_files(*[f"sweep_{name}" for name in manifest(model)["sweeps"]] or ["sweep"])
+    ),
+]
+CHECKS += ["{scenario}/simulation_checks.csv"]
+
+
+rule simulate:
+    """The main run of one scenario, its parameter sweeps, and its runs from several starts."""
+    input:
+        model=ingested("model.json"),
+        scenario=scenario_values,
+        settings=ingested("settings/simulation.json"),
+        runs=ingested("settings/runs.json"),
+        # The indices choose the parameter to sweep, where the user names none.
+        sensitivity=lambda wildcards: [f"results/{wildcards.model}/{wildcards.scenario}/sensitivity.csv"] * (not manifest(wildcards.model)["sweeps"]),
+    output:
+        trajectory="results/{model}/{scenario}/trajectory.csv",
+        sweeps="results/{model}/{scenario}/sweeps.csv",
+        starts="results/{model}/{scenario}/starts.csv",
+        checks="results/{model}/{scenario}/simulation_checks.csv",
+    log:
+        "results/{model}/logs/{scenario}/simulate.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("simulate"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --model {input.model:q} --scenario {input.scenario:q}"
+        " --settings {input.settings:q} --runs {input.runs:q}"
+        " --sensitivity {input.sensitivity:q} --out {params.out:q}"
+
+
+rule draw_scenario:
+    """The main run by population and by compartment, and the bar chart of indices."""
+    input:
+        model=ingested("model.json"),
+        labels=ingested("labels.json"),
+        trajectory="results/{model}/{scenario}/trajectory.csv",
+        sensitivity="results/{model}/{scenario}/sensitivity.csv",
+    output:
+        figures("trajectory", "compartments", "sensitivity"),
+    log:
+        "results/{model}/logs/{scenario}/draw_scenario.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("draw_scenario"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --model {input.model:q} --labels {input.labels:q}"
+        " --trajectory {input.trajectory:q} --sensitivity {input.sensitivity:q}"
+        " --out {params.out:q}"
+
+
+rule draw_sweep:
+    """The runs of one swept parameter."""
+    input:
+        model=ingested("model.json"),
+        labels=ingested("labels.json"),
+        sweeps="results/{model}/{scenario}/sweeps.csv",
+    output:
+        figures("sweep{swept}"),
+    log:
+        "results/{model}/logs/{scenario}/draw_sweep{swept}.log",
+    wildcard_constraints:
+        swept="(_[^/.]+)?",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("draw_sweep"),
+    shell:
+        "{params.run} --log {log:q} --model {input.model:q} --labels {input.labels:q}"
+        " --sweeps {input.sweeps:q} --out {output[0]:q}"

@@ -30,6 +30,7 @@ MATRICES = schema(
         "column": text(),
         "expression": expression(),
         "latex": latex(),
+        "abbreviated": expression(),
     },
     unique=["matrix", "row", "column"],
 )

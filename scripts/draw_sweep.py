@@ -1,0 +1,24 @@
+"""Draw the runs of one swept parameter."""
+
+from pathlib import Path
+
+from rnought.job import run_job
+from rnought.present.simulations import draw_sweep
+from rnought.present.style import Lettering, save
+from rnought.storage.ingested import read_model
+from rnought.storage.reading import read_table
+
+
+def main(model: Path, labels: Path, sweeps: Path, out: Path) -> None:
+    """`out` is sweep_<parameter>.png, or sweep.png for the default sweep, which shows less."""
+    structure, runs = read_model(model), read_table(sweeps, text=["sweep:parameter"])
+    names = [*structure.infected, *structure.outputs]
+    if parameter := out.stem.partition("_")[2]:
+        runs = runs[runs["sweep:parameter"] == parameter]
+        names = [*structure.compartments, *structure.outputs]
+    words = Lettering.read(labels, [*structure.compartments, *structure.parameters, *names])
+    save(draw_sweep(structure, runs, words, names), out.with_suffix(""))
+
+
+if __name__ == "__main__":
+    run_job(main)

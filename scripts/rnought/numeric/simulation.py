@@ -1,0 +1,151 @@
+"""A model's course in time. docs/simulation.md explains the safeguards."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from rnought.errors import AnalysisError
+from rnought.inputs.expression import SWITCHES, walk
+from rnought.inputs.values import Scenario
+from rnought.numeric import breakdown
+from rnought.numeric.stepping import Method, Stop, Stretch
+from rnought.numeric.system import Array, System
+from rnought.symbolic.codegen import evaluate
+
+# Errors are kept small beside each compartment's own size, down to about the least float. An
+# ordinary absolute tolerance loses the trace of infection from which a later wave grows.
+_FLOOR = 1e-290
+_LEAD_IN = 1e-7
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """`states` and `observables` have a row for each name and a column for each time."""
+
+    times: Array
+    states: Array
+    observables: Array
+    warnings: tuple[str, ...] = ()
+
+
+class SimulationError(AnalysisError):
+    """The run cannot go on. `partial` is what holds up to there."""
+
+    def __init__(self, message: str, partial: Trajectory) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
+class NegativeCompartmentError(SimulationError):
+    """The equations take a compartment below zero."""
+
+
+@dataclass(frozen=True)
+class _Run:
+    """`floors` are the absolute tolerances under which each state was computed."""
+
+    times: Array
+    states: Array
+    floors: Array
+    stop: Stop | None
+
+
+def simulate(
+    system: System, scenario: Scenario, times: Array, rtol: float = 1e-9, method: Method = "lsoda"
+) -> Trajectory:
+    """The run from the scenario's initial values at t = 0, at `times`, none of them negative."""
+    start, p = system.vectors(scenario)
+    times = np.asarray(times, float)
+    grid = np.union1d(times, [0.0])
+    run = _solve(system, start, p, grid, rtol, method, relative=True)
+    if run.stop and _first_negative(run, rtol) is None:
+        # Rounding in a difference of large terms can swamp a compartment near zero.
+        run = _solve(system, start, p, grid, rtol, method, relative=False)
+    if run.stop and run.stop.finite and method == "lsoda" and _first_negative(run, rtol) is None:
+        # LSODA now and then fails to notice that a problem has become stiff.
+        again = _solve(system, start, p, grid, max(rtol, 1e-8), "radau", relative=False)
+        run = run if again.stop else again
+
+    negative = _first_negative(run, rtol)
+    good = len(run.times) if negative is None else negative[1]
+    kept = times[times <= run.times[good - 1]]
+    states = np.maximum(run.states[:, np.searchsorted(run.times, kept)], 0.0)
+    trajectory = Trajectory(kept, states, system.observables(kept, states, p))
+    if negative is not None:
+        row = negative[0]
+        time, state = _crossing(system, p, run, row, good, rtol)
+        raise NegativeCompartmentError(breakdown.negative(system, row, time, state, p), trajectory)
+    if run.stop:
+        raise SimulationError(breakdown.stopped(system, run.stop, run.states, p), trajectory)
+    lost = breakdown.lost_trace(system, run.times, run.states, run.floors, p)
+    return replace(trajectory, warnings=(lost,) if lost else ())
+
+
+def _solve(
+    system: System,
+    start: Array,
+    p: Array,
+    times: Array,
+    rtol: float,
+    method: Method,
+    *,
+    relative: bool,
+) -> _Run:
+    """The solver restarts at every switch, so it cannot step over one."""
+    switches = [t for t in system.switch_times(p) if times[0] < t < times[-1]]
+    edges = sorted({times[0], *switches, times[-1]})
+    leads = [a + _LEAD_IN * (b - a) for a, b in pairwise(edges)]
+    edges = sorted({*edges, *leads})
+    grid = np.union1d(times, edges)
+    infected = np.isin(np.arange(len(start)), system.infected)
+    longest = _longest_step(system, p, times)
+    states, floors = [start[:, None]], [np.zeros((len(start), 1))]
+    stop = None
+    for a, b in pairwise(edges):
+        x = states[-1][:, -1]
+        # An empty compartment has no size to be relative to. The lead-in lets it gain one.
+        atol = np.where(x > 0, _FLOOR, 1e-3 * rtol * np.clip(x[x > 0].min(initial=1.0), 1e-9, 1))
+        if not relative:
+            atol = 1e-4 * rtol * np.maximum(np.minimum(x, 1.0), 1e-2 * min(x.max() or 1.0, 1.0))
+        # With the empty compartments last, elimination cannot leak rounding errors into them,
+        # which would start an epidemic from nothing.
+        stretch = Stretch(system.rates, p, a, np.lexsort((infected, x == 0)), longest)
+        found, stop = stretch.solve(x, grid[(a <= grid) & (grid <= b)], rtol, atol, method)
+        states.append(found)
+        floors.append(np.broadcast_to(atol[:, None], found.shape))
+        if stop:
+            break
+    joined = np.hstack(states)
+    return _Run(grid[: joined.shape[1]], joined, np.hstack(floors), stop)
+
+
+def _longest_step(system: System, p: Array, times: Array) -> float:
+    """Zero for no limit. A solver at rest would stride over a season or a smooth campaign."""
+    nodes = walk(system.rates.expressions, lambda n: n.depends_on_time and n.op not in SWITCHES)
+    if not any(node.op == "time" for node in nodes):
+        return 0.0
+    longest = (times[-1] - times[0]) / max(len(times), 1000)
+    if system.model.period is None:
+        return longest
+    values = dict(zip(system.model.parameters, p, strict=True))
+    return min(longest, evaluate(system.model.expand(system.model.period), values) / 20)
+
+
+def _first_negative(run: _Run, rtol: float) -> tuple[int, int] | None:
+    """The row and column of the first value that is below zero by more than the solver's error."""
+    so_far = np.maximum.accumulate(np.abs(run.states), axis=1)
+    noise = 100 * (rtol * so_far + run.floors) + 1e-14 * so_far.max(axis=0)
+    columns, rows = np.nonzero((run.states < -noise).T)
+    return (int(rows[0]), int(columns[0])) if len(rows) else None
+
+
+def _crossing(
+    system: System, p: Array, run: _Run, row: int, column: int, rtol: float
+) -> tuple[float, Array]:
+    """When, between two reported times, a compartment passes zero, and the state just before."""
+    times = np.linspace(run.times[column - 1], run.times[column], 1001)
+    close = _solve(system, run.states[:, column - 1], p, times, rtol, "lsoda", relative=False)
+    below = np.flatnonzero(close.states[row] < 0)
+    last = max(below[0] - 1, 0) if len(below) else -1
+    return float(close.times[last]), np.maximum(close.states[:, last], 0.0)

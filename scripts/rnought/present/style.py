@@ -1,0 +1,146 @@
+"""What all figures share: size, colours, lettering, and how they are saved."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from rnought.inputs.settings import Labels
+from rnought.storage.files import replacing
+from rnought.storage.ingested import read_settings
+from rnought.symbolic.latex import Notation, number_latex
+
+# The colour-blind safe palette of Okabe and Ito (2008), less its yellow, which is faint on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, RED = COLOURS[:2]
+GREY = "#666666"
+_DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1.2, 1.2)))
+
+# The text width of a journal page, in inches.
+WIDTH = 7.0
+_DOTS_PER_INCH = 200
+
+matplotlib.rcdefaults()
+matplotlib.rcParams.update(
+    {
+        "axes.formatter.limits": (-3, 5),
+        "axes.formatter.useoffset": False,
+        "axes.linewidth": 0.6,
+        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlesize": 8.5,
+        "figure.dpi": _DOTS_PER_INCH,
+        "figure.labelsize": 8,
+        "figure.titlesize": 9,
+        "font.size": 8,
+        "legend.fontsize": 7.5,
+        "legend.frameon": False,
+        "lines.linewidth": 1.3,
+        "pdf.fonttype": 42,  # many journals refuse the default, Type 3
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
+    }
+)
+
+
+def plain(text: str, width: int | None = None, lines: int | None = None) -> str:
+    """The user's text, wrapped, so that matplotlib shows it and reads no mathematics into it."""
+    words = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    if width:
+        words = textwrap.fill(words, width, max_lines=lines, placeholder="…")
+    return words.replace("$", r"\$")
+
+
+class Lettering:
+    """The words and symbols of one model. `names` keeps look-alike symbols apart."""
+
+    def __init__(self, labels: Labels, names: Iterable[str] = ()) -> None:
+        self.labels = labels
+        self._notation = Notation(names)
+
+    @classmethod
+    def read(cls, labels_json: Path, names: Iterable[str] = ()) -> "Lettering":
+        return cls(read_settings(labels_json, Labels), names)
+
+    def symbol(self, name: str) -> str:
+        return f"${self._notation.name(name)}$"
+
+    def description(self, name: str, width: int = 32, lines: int = 2) -> str:
+        return plain(self.labels.labels.get(name, ""), width, lines)
+
+    def unit(self, *names: str) -> str:
+        """The unit that these parameters, compartments or populations share, or else ""."""
+        units = self.labels.units
+        found = {units.get(name) or units.get(f"{name}(0)", "") for name in names}
+        unit = found.pop() if len(found) == 1 else ""
+        return "" if unit.casefold() in ("1", "-", "dimensionless") else plain(unit, 30, 1)
+
+    def axis(self, name: str) -> str:
+        """The symbol, and the unit where there is one."""
+        unit = self.unit(name)
+        return self.symbol(name) + (f" ({unit})" if unit else "")
+
+    def legend(self, name: str, width: int = 32) -> str:
+        """The symbol, and the description where there is one."""
+        description = self.description(name, width, 1)
+        return self.symbol(name) + (f", {description}" if description else "")
+
+    @property
+    def time(self) -> str:
+        unit = plain(self.labels.time_unit, 30, 1)
+        plural = "s" * (unit in ("second", "minute", "hour", "day", "week", "month", "year"))
+        return f"Time ({unit}{plural})" if unit else "Time"
+
+
+def tick_number(value: float, digits: int = 3) -> str:
+    """A number with a true minus sign, and its power of ten written out."""
+    text = f"{value:.{digits}g}"
+    if 1 <= abs(value) < 1e6:
+        text = f"{float(text):.15g}"
+    return f"${number_latex(text)}$" if "e" in text else text.replace("-", "−")
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Neighbours differ in dashes as well as colour, so that they survive printing in grey."""
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def canvas(height: float, width: float = WIDTH) -> Figure:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def panels(count: int, columns: int = 3, height: float = 1.9) -> tuple[Figure, list[Axes]]:
+    """`count` panels, each `height` inches high, in as even a grid as `columns` allows."""
+    rows = math.ceil(count / columns)
+    columns = math.ceil(count / rows)
+    figure = canvas(max(rows * height, 2.8), WIDTH if count > 1 else 0.7 * WIDTH)
+    grid = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(grid[divmod(i, columns)]) for i in range(count)]
+
+
+def notice(text: str) -> Figure:
+    """A figure that says why there is nothing to draw."""
+    wrapped = plain(text, 100, 12)
+    figure = canvas(0.6 + 0.16 * wrapped.count("\n"))
+    figure.text(0.5, 0.5, wrapped, ha="center", va="center", color=GREY)
+    return figure
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """Write <stem>.png and <stem>.pdf. Equal figures give equal bytes."""
+    if (engine := figure.get_layout_engine()) and figure.axes:
+        engine.execute(figure)
+    figure.set_layout_engine(None)  # or each file would be laid out again, with a spare drawing
+    with replacing(stem.with_name(f"{stem.name}.png")) as scratch:
+        figure.savefig(scratch, format="png", pil_kwargs={"compress_level": 3})
+    with replacing(stem.with_name(f"{stem.name}.pdf")) as scratch:
+        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

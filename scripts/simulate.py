@@ -1,0 +1,71 @@
+"""Simulate one scenario: the main run, parameter sweeps, and runs from several starts."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rnought.errors import AnalysisError
+from rnought.inputs.settings import Runs, Simulation
+from rnought.job import log, run_job
+from rnought.numeric.horizon import time_grid
+from rnought.numeric.runs import default_sweep, main_run, variations
+from rnought.numeric.simulation import SimulationError, Trajectory
+from rnought.numeric.starts import other_starts
+from rnought.numeric.system import System
+from rnought.storage.ingested import read_model, read_scenario, read_settings
+from rnought.storage.reading import read_table
+from rnought.storage.schemas.common import CHECKS
+from rnought.storage.schemas.simulation import START, SWEEP, trajectory_schema
+from rnought.storage.writing import write_table
+
+
+def main(
+    model: Path, scenario: Path, settings: Path, runs: Path, sensitivity: list[Path], out: Path
+) -> None:
+    system, values = System(read_model(model)), read_scenario(scenario)
+    asked, place = read_settings(runs, Runs), f"{out.parent.name}, {values.name}"
+    times = time_grid(system, values, read_settings(settings, Simulation))
+    try:
+        run, checks = main_run(system, values, times)
+    except SimulationError as error:
+        message = f"The simulation of config/models/{out.parent.name}, scenario {values.name}, "
+        raise AnalysisError(f"{message}cannot go on.\n  {error}") from error
+
+    sweeps = asked.sweeps or default_sweep(system.model, values, _indices(sensitivity[0]))
+    levels = [(name, value) for name, swept in sweeps.items() for value in dict.fromkeys(swept)]
+    changed = {f"{name} = {value!r}": values.changed({name: value}) for name, value in levels}
+    swept_runs, sweep_check = variations(system, changed, times, "sweep_runs")
+    starts = other_starts(system.model, values, run.states, asked.starts - 1)
+    numbered = {f"start {i}": start for i, start in enumerate(starts, 2)}
+    started_runs, start_check = variations(system, numbered, times, "start_runs")
+
+    checks = [check._replace(scenario=values.name) for check in (*checks, sweep_check, start_check)]
+    for check in checks:
+        (log.warning if check.verdict == "fails" else log.info)("%s: %s", place, check.detail)
+
+    def write(name: str, columns: Any, keys: list[Any], found: list[Trajectory]) -> None:
+        table = trajectory_schema(system.model, columns)
+        parts = [_rows(*each, list(table.columns)) for each in zip(keys, found, strict=True)]
+        write_table(out / name, pd.concat(parts) if parts else [], table)
+
+    write("trajectory.csv", {}, [()], [run])
+    write("sweeps.csv", SWEEP, levels, swept_runs)
+    write("starts.csv", START, [(i + 1,) for i in range(asked.starts)], [run, *started_runs])
+    write_table(out / "simulation_checks.csv", checks, CHECKS)
+
+
+def _indices(path: Path) -> dict[str, float]:
+    table = read_table(path, text=["parameter"])
+    return dict(zip(table["parameter"], table["index"], strict=True))
+
+
+def _rows(key: tuple[Any, ...], run: Trajectory, columns: list[str]) -> pd.DataFrame:
+    observables = np.where(np.isfinite(run.observables), run.observables, np.nan)
+    cells = [*key, run.times, *run.states, *observables]
+    return pd.DataFrame(dict(zip(columns, cells, strict=True)))
+
+
+if __name__ == "__main__":
+    run_job(main)
