@@ -12,6 +12,7 @@ from rnought.inputs.scenario_names import FITTED
 from rnought.job import log, run_job
 from rnought.storage.files import read_json, write_json
 from rnought.storage.schemas.ingest import PARAMETERS, WARNINGS
+from rnought.storage.schemas.trends import OBSERVATIONS
 from rnought.storage.writing import write_table
 
 
@@ -35,6 +36,8 @@ def main(folder: Path, out: Path) -> None:
     warnings = [asdict(replace(found, file=Path(found.file).name)) for found in read.warnings]
     write_table(out / "parameters.csv", read.parameters, PARAMETERS, only_if_changed=True)
     write_table(out / "warnings.csv", warnings, WARNINGS, only_if_changed=True)
+    observed = read.observations.records() if read.observations else []
+    write_table(out / "observations.csv", observed, OBSERVATIONS, only_if_changed=True)
     write_json(out / "manifest.json", manifest(read))
 
 
@@ -58,7 +61,8 @@ def manifest(read: ModelFolder) -> dict[str, Any]:
     return {
         "scenarios": list(read.scenarios),
         "fit": read.settings.fit is not None,
-        "observations": False,
+        "fit_scenario": read.settings.fit and read.settings.fit.scenario,
+        "observations": read.observations is not None,
         "claims": len(read.claims),
         "sweeps": list(read.settings.runs.sweeps),
         "uncertainty": asdict(read.settings.uncertainty),

@@ -84,7 +84,7 @@ def read_settings(asked: Asked, table: ParameterTable) -> s.Settings:
     return s.Settings(
         _built(
             s.Simulation,
-            end=_duration(asked["simulation.end"], model.time_unit),
+            end=read_duration(asked["simulation.end"], model.time_unit),
             points=whole["simulation.points"],
         ),
         _built(s.Runs, sweeps=_sweeps(asked["sweeps"], table), starts=whole["starts"]),
@@ -107,7 +107,7 @@ def _built(section: Callable[..., T], **values: Any) -> T:
     return section(**{key: value for key, value in values.items() if value is not None})
 
 
-def _duration(entry: Entry, time_unit: str) -> float | None:
+def read_duration(entry: Entry, time_unit: str) -> float | None:
     """A number in the model's time unit, or with a unit of its own, as in "10 years"."""
     if not (text := entry.text()):
         return None

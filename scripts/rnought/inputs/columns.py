@@ -140,9 +140,10 @@ def _find_values(unused: list[Column], found: Assignment, headless: bool) -> Non
                 f'no column is headed "value", so column {numeric[0].title} was read as the values'
             )
     elif numeric:
+        titles = listing(column.handle for column in numeric)
         found.problems.append(
-            f'no column is headed "value", and there are numbers in column{"s" * (len(numeric) > 1)} '
-            f"{listing(column.title for column in numeric)}; add a header such as name,value, or "
+            f'no column is headed "value", and there are numbers in '
+            f"column{'s' * (len(numeric) > 1)} {titles}; add a header such as name,value, or "
             + _HOW.format("value", numeric[0].handle)
         )
     else:

@@ -14,7 +14,7 @@ Powers = dict[Expr, float | None]  # None where the terms of a sum disagree
 
 
 def needed_powers(model: Model, stated: Mapping[str, int]) -> dict[str, set[float]]:
-    """For each parameter in `stated`, the powers of time that would make its terms come out right."""
+    """For each parameter in `stated`, the powers of time that would make its terms right."""
     powers: Powers = {}
     for node in walk(model.rates.values()):
         powers[node] = _power(node, powers, stated)

@@ -6,21 +6,21 @@ from typing import Any
 
 from rnought.errors import InputError, Problem
 from rnought.inputs.analysis_file import read_analysis_file, read_settings, table_options
-from rnought.inputs.arithmetic import evaluate
 from rnought.inputs.claim import Claim
 from rnought.inputs.claims import read_claims
 from rnought.inputs.findings import Findings, in_order
+from rnought.inputs.fit_section import read_fit
 from rnought.inputs.folder_files import Files, find_files
 from rnought.inputs.grid import read_grids
 from rnought.inputs.headers import BASELINE
 from rnought.inputs.model import Model
 from rnought.inputs.model_file import ModelFile, read_model_file
+from rnought.inputs.observations import Observations, read_observations
 from rnought.inputs.parameter_table import ParameterTable, read_parameter_table
-from rnought.inputs.parser import ExpressionError
 from rnought.inputs.scenario_names import FITTED
 from rnought.inputs.settings import Labels, Settings
+from rnought.inputs.time_checks import check_times
 from rnought.inputs.values import Range, Scenario
-from rnought.inputs.yaml_entry import Entry
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class ModelFolder:
     parameters: list[dict[str, Any]]
     files: Files
     claims: tuple[Claim, ...] = ()
+    observations: Observations | None = None
     warnings: tuple[Problem, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -60,7 +61,12 @@ def _read(files: Files, findings: Findings) -> ModelFolder:
         complete = not findings.problems
     settings = read_settings(asked, table)
     if complete:
-        _check_period(table, written.places["(period)"])
+        check_times(table, written.places)
+    observations = None
+    with findings.collecting():
+        if files.observations:
+            observations = read_observations(files.observations, findings)
+        settings = replace(settings, fit=read_fit(asked["fit"], table, observations))
     claims: list[Claim] = []
     with findings.collecting():
         if files.claims:
@@ -83,6 +89,7 @@ def _read(files: Files, findings: Findings) -> ModelFolder:
         records,
         files,
         tuple(claims),
+        observations,
         in_order(findings.warnings),
         tuple(findings.notes),
     )
@@ -107,15 +114,3 @@ def _without_values(model: Model) -> ParameterTable:
     )
     lenient = replace(model, kinds=dict.fromkeys(model.parameters, "real"))
     return ParameterTable(lenient, {BASELINE: scenario}, {}, [], {})
-
-
-def _check_period(table: ParameterTable, entry: Entry) -> None:
-    period = table.model.period
-    if not period:
-        return
-    for scenario in table.scenarios.values():
-        try:
-            if evaluate(table.model.expand(period), scenario.parameters) <= 0:
-                entry.fail(f"the period is not above 0 in the scenario {scenario.name}")
-        except ExpressionError as error:
-            entry.fail(f"the period {error} in the scenario {scenario.name}")

@@ -27,16 +27,6 @@ class Table:
     rows: tuple[Row, ...]
 
 
-def find_table_file(folder: Path, stem: str) -> Path | None:
-    """The folder's <stem>.csv, .tsv, .txt or .xlsx, in any case; None where there is none."""
-    names = [stem + suffix for suffix in SUFFIXES]
-    found = sorted(path for path in folder.iterdir() if path.name.casefold() in names)
-    if len(found) > 1:
-        listed = " and ".join(path.name for path in found)
-        raise refusal(folder, f"there are both {listed}; keep one, and move or rename the rest")
-    return found[0] if found else None
-
-
 def read_grids(path: Path, known: Callable[[str], object] | None = None) -> list[Grid]:
     """Every sheet that is not empty; a text file has one. `known` helps to guess a code page."""
     data = read_bytes(path, limits.TABLE_BYTES)

@@ -13,7 +13,7 @@ SYNONYMS = {
     "compartment state nom nombre parametre parametro symbole simbolo",
     "value": "value baseline default estimate base nominal mean median central val initial "
     "valeur valor wert valore",
-    "unit": "unit dimension unite unidad einheit unidade unita",
+    "unit": "unit dimension uom timeunit unite unidad einheit unidade unita",
     "kind": "kind",
     "min": "min minimum lower low lo lb from",
     "max": "max maximum upper high hi ub to",

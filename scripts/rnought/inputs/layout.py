@@ -40,6 +40,16 @@ class Section:
         width = len(self.header.cells) if self.header else 0
         return any(1 < len(row.cells) < width and _has_number(row) for row in self.rows)
 
+    @cached_property
+    def of_numbers(self) -> set[str]:
+        """The roles whose cells are mostly numbers, as those of numbered references are."""
+        rows = list(filter(_has_number, self.rows))
+        return {
+            role
+            for role, position in self.columns.items()
+            if 2 * sum(looks_numeric(row[position]) for row in rows) > len(rows)
+        }
+
     def place(self, row: Row | None) -> str:
         return (self.prefix + (row.place if row else "")).rstrip(", ")
 

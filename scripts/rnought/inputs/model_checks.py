@@ -32,6 +32,19 @@ def check_constants(expression: Expr) -> None:
             )
 
 
+def check_constant_definitions(model: Model, places: dict[str, Entry]) -> None:
+    """The same, where the numbers hide behind the names of definitions."""
+    named = {**model.definitions, **model.outputs}
+    constants = {word for word in named if _is_constant(model.expand(name(word)))}
+    for word, expression in (named | model.equations).items():
+        if not constants.isdisjoint(expression.names):
+            try:
+                check_constants(model.expand(expression))
+            except ExpressionError as error:
+                places[word].fail(f"with its definitions written out, {error}")
+                return
+
+
 def _is_constant(node: Expr) -> bool:
     return not node.names and node.ops.isdisjoint(("time", "step", "pulse"))
 

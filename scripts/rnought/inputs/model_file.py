@@ -8,7 +8,7 @@ from rnought.inputs import limits
 from rnought.inputs.expression import ZERO, Expr, add, name, substitute
 from rnought.inputs.findings import Findings, shortened
 from rnought.inputs.model import Model
-from rnought.inputs.model_checks import check_constants, writable
+from rnought.inputs.model_checks import check_constant_definitions, check_constants, writable
 from rnought.inputs.names import Names, plain_name
 from rnought.inputs.parser import RESERVED, ExpressionError, names_in, parse
 from rnought.inputs.settings import Labels
@@ -30,7 +30,8 @@ _NAMING = {
     "outputs": "an output",
 }
 _DERIVATIVE = re.compile(
-    r"d ?\((.+)\) ?/ ?d ?t|d ?(.+?) ?/ ?d ?t|\\d?frac\{d ?(.+)\}\{d ?t\}|\\dot\{(.+)\}|(.+?) ?['′’´]"
+    r"d ?\((.+)\) ?/ ?d ?t|d ?(.+?) ?/ ?d ?t|"
+    r"\\d?frac\{d ?(.+)\}\{d ?t\}|\\dot\{(.+)\}|(.+?) ?['′’´]"
 )
 
 
@@ -38,7 +39,7 @@ _DERIVATIVE = re.compile(
 class ModelFile:
     """Where the file has problems, `model` holds what could be read, to check the table against.
 
-    `places` has the entry of each compartment, population, definition and output, and of "(period)".
+    `places` has the entry of each name that the file defines, and of "(period)".
     """
 
     model: Model
@@ -77,6 +78,7 @@ def read_model_file(path: Path, findings: Findings) -> ModelFile:
     )
     places["(period)"] = found["period"]
     model = _with_checked_overrides(writable(model, places), found)
+    check_constant_definitions(model, places)
     if len(model.parameters) > limits.PARAMETERS:
         raise refusal(
             path, f"the model has more than the limit of {limits.PARAMETERS:,} parameters"

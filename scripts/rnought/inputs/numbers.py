@@ -24,8 +24,20 @@ _TIMES = "[xX×*·⋅∙✕]"
 _POWER_OF_TEN = re.compile(
     rf"(?<=[\d.]) ?(?:{_TIMES} ?10 ?\^ ?(?:[({{] ?([-+]? ?\d+) ?[)}}]|([-+]? ?\d+))"
     # Pasting from a PDF drops the superscript's height, but leaves its sign.
-    r"|[xX×·⋅] ?10 ?(-\d{1,2}))(?![\d.,]| ?\^)"
+    r"|[xX×·⋅] ?10(?: (?=[-+]\d))?([-+] ?\d{1,2}))(?![\d.,]| ?\^)"
 )
+_DOUBTFUL = {
+    r"^[^/]*[xX×] ?10(?:[1-9]\d?(?![\d.,^])|$)[^/]*$": (
+        "may have lost a superscript; write 3 x 10^4 or 3e4"
+    ),
+    rf"^-?[1-9]\d*·\d+( ?{_TIMES} ?10\^.*)?$|\d[.,]10 ?\^": (
+        'may hold a decimal or a product; write a decimal with "." and a power of ten as in 5e-3'
+    ),
+    rf"[/^] ?-?[\d.,]+ ?{_TIMES} ?10 ?[-^]": (
+        "needs brackets to show what the power of ten multiplies"
+    ),
+    r"^\[\d+\]$": "looks like a reference; write a number without the brackets",
+}
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mär|mrz|mai|okt|dez)[a-z]*"
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
 _DATE = re.compile(
@@ -95,7 +107,8 @@ def read_number(cell: Cell | str, convention: Convention = UNSETTLED) -> float:
         return cell.number
     typed = _typed(cell)
     text = standard_form(typed, convention)
-    if ends := _ends(text):
+    # No range is written with a function, as 1 - exp(-0.1) is.
+    if (ends := _ends(text)) and not re.search("[a-z]{3}", text):
         first, second = (_value(end, typed) for end in ends)
         raise DifferenceError(typed, first, second)
     return _value(text, typed)
@@ -109,7 +122,8 @@ def read_range(cell: Cell | str, convention: Convention = UNSETTLED) -> tuple[fl
         text, scale = shared[1], shared[2]
     if text[:1] in ("(", "[") and text[-1] in ")]" and _balanced(text[1:-1]):
         text = text[1:-1].strip()
-        if re.fullmatch(r"[^,]*\.[^,]*,[^,]*|[^,]*,[^,]*\.[^,]*|\d,\d", text) and not _ends(text):
+        whole = convention.with_comma != "," and re.fullmatch(r"\d+,[1-9]\d*", text)
+        if (whole or ("." in text and text.count(",") == 1)) and not _ends(text):
             text = text.replace(",", ";")
     # LaTeX writes a dash as "--", which after a negative end may be a dash and a sign.
     text = text if text.startswith("-") else text.replace("--", "-")
@@ -122,26 +136,35 @@ def read_range(cell: Cell | str, convention: Convention = UNSETTLED) -> tuple[fl
     if ends[1].endswith("%") and not ends[0].endswith("%"):
         ends[0] += "%"
     first, second = (_value(end, typed) for end in ends)
-    scaled = re.fullmatch(r"([\d.]+)[eE][-+]?\d+", ends[1])
-    bare = re.fullmatch(r"[\d.]+", ends[0]) and (first >= 1 or first > second)
-    if scaled and bare and first < float(scaled[1]) and re.search(rf"{_TIMES} ?10|e-", text):
+    if shared_part := _perhaps_shared(text, ends, first, second):
         raise NumberError(
-            f'in "{typed}" the power of ten may belong to one end or to both; write it on each end'
+            f'in "{typed}" the {shared_part} may belong to one end or to both; write it on each end'
         )
     return min(first, second), max(first, second)
+
+
+def _perhaps_shared(text: str, ends: list[str], first: float, second: float) -> str:
+    """`1-5 x 10^-3`, `1-2/365` and `1/5-7` are usually short for a range with two like ends."""
+    plain = r"(\d+\.?\d*|\.\d+)"
+    if re.fullmatch(plain, ends[0]):
+        scaled = re.fullmatch(rf"{plain}e[-+]?\d+", ends[1])
+        if scaled and first < float(scaled[1]) and (first >= 1 or first > second):
+            return "power of ten" * bool(re.search(rf"{_TIMES} ?10|[eE]-", text))
+        divided = re.fullmatch(rf"{plain} ?/.*", ends[1])
+        return "division" * bool(divided and second < first < float(divided[1]))
+    inverse = re.fullmatch(rf"1 ?/ ?{plain}", ends[0]) and re.fullmatch(plain, ends[1])
+    return "division" * bool(inverse and first * second > 1)
 
 
 def standard_form(typed: str, convention: Convention = UNSETTLED) -> str:
     """The same digits with a decimal point, no grouping, and `1.1e-4` for `1.1 x 10⁻⁴`."""
     text = _tidy(typed)
-    if re.search(r"[xX×] ?10[1-9]\d?(?![\d.,^])", text) and "/" not in text:
-        raise NumberError(f'"{typed}" may have lost a superscript; write 3 x 10^4 or 3e4')
-    if re.fullmatch(rf"-?[1-9]\d*·\d+( ?{_TIMES} ?10\^.*)?", text):
-        raise NumberError(f'"{typed}" may be a decimal or a product; write it with "." or "*"')
-    if re.search(rf"/ ?[\d.,]+ ?{_TIMES} ?10 ?[-^]", text):
-        raise NumberError(f'"{typed}" needs brackets to show what the power of ten multiplies')
+    for form, doubt in _DOUBTFUL.items():
+        if re.search(form, text):
+            raise NumberError(f'"{typed}" {doubt}')
+    text = re.sub(r"(?<![\d.,])0[.,]\d{3}( \d{3})*( \d{1,3})(?![\d.,/^])", _joined, text)
     text = re.sub(r"(?<![\d.,])0·(?=\d)", "0.", text)
-    text = _SPACED.sub(lambda match: re.sub(r"\D", "", match[0]), text)
+    text = _SPACED.sub(_joined, text)
     text = _DIGITS.sub(lambda match: _with_point(match, convention), text)
     text = _POWER_OF_TEN.sub(lambda m: "e" + (m[1] or m[2] or m[3]).replace(" ", ""), text)
     text = re.sub(r"(?<=[\d.]) ?[eE] ?([-+]?) ?(?=\d)", r"e\1", text)
@@ -155,6 +178,10 @@ def is_number(cell: Cell) -> bool:
     except NumberError:
         return False
     return True
+
+
+def _joined(match: re.Match[str]) -> str:
+    return re.sub(r"[^\d.,]", "", match[0])
 
 
 def _typed(cell: Cell | str) -> str:
@@ -182,6 +209,7 @@ def _tidy(typed: str) -> str:
     text = re.sub("[⁻⁺]?[⁰¹²³⁴-⁹]+", lambda m: "^" + m[0].translate(SUPERSCRIPTS), text)
     text = re.sub(r"(\d*) ?([¼-¾⅐-⅞])", r"(0\1+\2)", text)
     text = re.sub(f"[{MINUS_SIGNS}]", "-", unicodedata.normalize("NFKC", text))
+    text = re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text)
     for old, new in {r"\times": "×", r"\cdot": "*", r"\%": "%", "$": "", "**": "^"}.items():
         text = text.replace(old, new)
     return re.sub(r"\bln\b", "log", " ".join(text.split()))
@@ -255,6 +283,8 @@ def _why_not(typed: str, parser_says: str) -> str:
         remedy = "if a sign was lost when the file was saved, retype it and save as CSV UTF-8"
     elif re.search(r"±|\+/?-|[<>≤≥~≈]", typed):
         remedy = "give one number here, and any range in the columns min and max"
+    elif re.search(r"\d ?\[[\d ,–-]+\]$", typed):
+        remedy = 'if the brackets hold a reference, move it to a column "source"'
     elif parser_says and not re.search(r"[^\W\d_eEx]", typed):
         remedy = parser_says
     else:

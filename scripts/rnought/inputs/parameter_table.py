@@ -7,17 +7,17 @@ from typing import Any
 
 from rnought.inputs.cells import Cell
 from rnought.inputs.expression import initial_name
-from rnought.inputs.findings import Findings, shortened
+from rnought.inputs.findings import Findings
 from rnought.inputs.grid import read_grids
 from rnought.inputs.headers import BASELINE, TableOptions
-from rnought.inputs.layout import Section, find_sections
+from rnought.inputs.layout import find_sections
 from rnought.inputs.model import Model
 from rnought.inputs.numbers import Convention, NumberError
-from rnought.inputs.quantities import Quantity, looks_numeric, read_quantity
-from rnought.inputs.table_checks import Reading, check_numbers
-from rnought.inputs.table_names import TableNames
+from rnought.inputs.quantities import read_quantity
+from rnought.inputs.table_checks import check_numbers
+from rnought.inputs.table_names import TableNames, needed_rows
 from rnought.inputs.table_rows import TableRow, number_convention, read_row
-from rnought.inputs.table_scenarios import Source, scenario_sources
+from rnought.inputs.table_scenarios import scenario_sources
 from rnought.inputs.text_file import guessed_encoding
 from rnought.inputs.unit_checks import check_headings, check_units, common_time_unit
 from rnought.inputs.units import UnitError
@@ -68,12 +68,10 @@ def read_parameter_table(
     grids = read_grids(path, names.find)
     findings.warnings += guessed_encoding(str(path), grids[0].encoding)
     sections = find_sections(grids, names.find, options, findings)
-    rows = _rows(sections, names, findings)
+    rows = needed_rows(sections, names, findings)
     convention = number_convention(sections)
     for row in rows:
-        read_row(
-            row, names.read(row.section.cell(row.row, "name").text)[1], convention, model.time_unit
-        )
+        read_row(row, convention, model.time_unit)
     sources = scenario_sources(sections, rows, options, fitting, findings)
     baseline = {name: row for name, (row, _) in sources[BASELINE].items()}
     model = replace(
@@ -81,84 +79,35 @@ def read_parameter_table(
         time_unit=model.time_unit or common_time_unit(rows, str(path), findings),
         kinds={p: baseline[p].kind for p in model.parameters if p in baseline and baseline[p].kind},
     )
-    numbers = _converted(rows, baseline, model.time_unit)
+    for row in rows:
+        row.kind = baseline.get(row.name, row).kind
+        row.convert(model.time_unit)
+    check_numbers(rows)
     check_units(rows, model)
-    for section in sections:
-        check_headings(
-            section, [r for r in rows if r.section is section], model.time_unit, findings
-        )
-    ranges = {
-        n: span for n in names.wanted if n in baseline and (span := _range(baseline[n], numbers))
-    }
+    check_headings(sections, rows, model.time_unit, findings)
+    ranges = {n: span for n in names.wanted if n in baseline and (span := _range(baseline[n]))}
     scenarios, records = {}, []
     for scenario, own in sources.items():
-        chosen = {name: own.get(name) or sources[BASELINE].get(name) for name in names.wanted}
-        values = {
-            n: numbers.get((id(s[0]), s[1]), math.nan) if s else math.nan for n, s in chosen.items()
-        }
+        values = dict.fromkeys(names.wanted, math.nan)
+        for name in names.wanted:
+            giver, role = own.get(name) or (baseline.get(name), "value")
+            if giver and role in giver.numbers:
+                values[name] = giver.numbers[role]
+                record = _record(giver, role, baseline.get(name, giver), ranges.get(name), model)
+                records.append({"scenario": scenario} | record)
+                if name in own:
+                    _note_value(records[-1], giver)
         scenarios[scenario] = Scenario(
             scenario,
             {p: values[p] for p in model.parameters},
             {c: values[initial_name(c)] for c in model.compartments},
         )
-        for name, source in chosen.items():
-            if source and not math.isnan(value := values[name]):
-                record = _record(source, baseline.get(name, source[0]), ranges.get(name), model)
-                records.append({"scenario": scenario, "name": name, "value": value} | record)
-                if name in own:
-                    _note_value(records[-1], source[0])
-    units = {
-        n: row.values["value"].unit_text for n, row in baseline.items() if "value" in row.values
-    }
+    units = {n: r.values["value"].unit_text for n, r in baseline.items() if "value" in r.values}
     return ParameterTable(model, scenarios, ranges, records, units)
 
 
-def _rows(sections: list[Section], names: TableNames, findings: Findings) -> list[TableRow]:
-    """The rows that the model needs. Headings and footnotes have no number, and are passed over."""
-    rows, spare = [], dict[str, str]()
-    for section in sections:
-        for row in section.rows:
-            text = section.cell(row, "name").text
-            if name := names.find(text):
-                rows.append(TableRow(name, section, row, findings))
-            elif looks_numeric(section.cell(row, "value")) and not text.startswith(("#", "%")):
-                spare.setdefault(shortened(text) or "a value with no name", section.place(row))
-    explicit = {row.name for row in rows if not names.compartments.find(row.text("name"))}
-    valued = {row.name for row in rows if row.text("value")}
-    for row in (row for row in rows if row.name in explicit and row.text("value")):
-        if names.compartments.find(row.text("name")):
-            spare[row.text("name")] = row.place
-    rows = [
-        row
-        for row in rows
-        if row.name not in explicit or not names.compartments.find(row.text("name"))
-        if row.name not in valued or any(map(looks_numeric, row.row.cells)) or row.text("value")
-    ]
-    names.report_missing({row.name for row in rows}, spare, sections[0].grid.file, findings)
-    return rows
-
-
-# A converted number for each row, by its id, and role.
-Numbers = dict[tuple[int, str], float]
-
-
-def _converted(rows: list[TableRow], baseline: dict[str, TableRow], time_unit: str) -> Numbers:
-    readings = []
-    for row in rows:
-        row.kind = baseline.get(row.name, row).kind
-        ends = dict(zip(("min", "max"), row.span or (), strict=False))
-        for role, quantity in (row.values | ends).items():
-            number = row.attempt(role, Quantity.converted, quantity, time_unit)
-            if number is not None:
-                shown = f"{quantity.number:.15g}"
-                shown += f" {quantity.unit_text}" * (number != quantity.number)
-                readings.append(Reading(row, role, number, shown))
-    check_numbers(readings)
-    return {(id(reading.row), reading.role): reading.number for reading in readings}
-
-
-def _range(row: TableRow, numbers: Numbers) -> Range | None:
-    low, high = (numbers.get((id(row), end), 0.0) for end in ("min", "max"))
+def _range(row: TableRow) -> Range | None:
+    low, high = (row.numbers.get(end, 0.0) for end in ("min", "max"))
     if row.distribution not in ("", "fixed") and not row.span:
         row.warn(f"there is no range, so the {row.distribution} distribution is not used")
     if low >= high or row.distribution == "fixed":
@@ -166,10 +115,13 @@ def _range(row: TableRow, numbers: Numbers) -> Range | None:
     return Range(low, high, row.distribution or "uniform")
 
 
-def _record(source: Source, baseline: TableRow, span: Range | None, model: Model) -> dict[str, Any]:
-    row, role = source
+def _record(
+    row: TableRow, role: str, baseline: TableRow, span: Range | None, model: Model
+) -> dict[str, Any]:
     quantity = row.values[role]
     return {
+        "name": row.name,
+        "value": row.numbers[role],
         "unit": quantity.converted_unit(model.time_unit),
         "kind": baseline.kind,
         "min": span and span.low,

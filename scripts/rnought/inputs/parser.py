@@ -38,6 +38,7 @@ _OTHER_FUNCTIONS = {
     "heaviside": "write step(t, start)",
 }
 _CALLS = {*_OTHER_FUNCTIONS, *FUNCTIONS}
+_NO_COMMAS = "a number here takes a decimal point and no commas, as in 1000.5"
 _TOO_DEEP = f"the expression is nested more than {limits.EXPRESSION_DEPTH} levels deep"
 
 
@@ -112,7 +113,7 @@ class _Parser:
         if token in _CLOSERS.values():
             raise self.error(f'this "{token}" closes no bracket of its kind')
         if token == "," and self.kinds[self.at - 1] == self.kinds[self.at + 1] == "number":
-            raise self.error("a number here takes a decimal point and no commas, as in 1000.5")
+            raise self.error(_NO_COMMAS)
         if token == "=":
             raise self.error('write only the right-hand side, with no "="')
         raise self.error(f'"{token}" has no meaning here; the operators are + - * / ^')
@@ -139,8 +140,7 @@ class _Parser:
     def product(self) -> Expr:
         factors = [self.power()]
         while operator := self.take("*", "/"):
-            if self.tokens[self.at - 2] == "0" and self.matches[self.at - 1][0] == "·":
-                raise self.error("write a decimal point on the line, as in 0.5", self.at - 1)
+            self.refuse_pasted_number(self.at - 1)
             factor = self.power()
             if operator == "*":
                 factors.append(factor)
@@ -150,6 +150,17 @@ class _Parser:
                 if not self.derived and factors[0].depth > limits.EXPRESSION_DEPTH:
                     raise self.error(_TOO_DEEP)
         return Expr("*", tuple(factors)) if len(factors) > 1 else factors[0]
+
+    def refuse_pasted_number(self, operator: int) -> None:
+        """As arithmetic, a PDF's `0·5` would be 0, and its `1.1×10−4` would be 7."""
+        if self.kinds[operator - 1] != "number":
+            return
+        start = self.matches[operator].start()
+        rest = self.text[start : start + 20]
+        if re.match(rf"[×·⋅] ?10[-{MINUS_SIGNS}]\d", rest):
+            raise self.error("write a power of ten as in 1.1e-4 or 1.1*10^-4", operator)
+        if re.match(rf"·(?!10[\^⁻{_RAISED}])\d", rest) and self.tokens[operator - 1].isdigit():
+            raise self.error('write a decimal with "." and a product of numbers with "*"', operator)
 
     def power(self) -> Expr:
         # Every recursion passes through here.
@@ -187,6 +198,8 @@ class _Parser:
 
     def number(self, token: str) -> Expr:
         value = float(token)
+        if re.match(r"0\d", token) and self.tokens[self.at - 1] == ",":
+            raise self.error(_NO_COMMAS)
         if math.isinf(value) or (value == 0 and re.match(r"[0.]*[1-9]", token)):
             raise self.error("this number lies outside the limits of 1e-308 to 1e308")
         self.at += 1

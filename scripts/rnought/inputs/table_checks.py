@@ -1,23 +1,11 @@
 """The pandera schema of a parameter table's numbers, with a message for each check."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 import pandera.pandas as pa
 
 from rnought.inputs.table_rows import TableRow
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One number of a row, converted. `role` is "min", "max" or "value:<scenario>"."""
-
-    row: TableRow
-    role: str
-    number: float
-    shown: str
-
 
 # Each check is named by its message.
 NUMBERS = pa.DataFrameSchema(
@@ -62,16 +50,17 @@ ROWS = pa.DataFrameSchema(
 )
 
 
-def check_numbers(readings: Sequence[Reading]) -> None:
-    highs = {id(r.row): r.number for r in readings if r.role == "max"}
+def check_numbers(rows: Sequence[TableRow]) -> None:
+    cells = [(row, role) for row in rows for role in row.numbers]
     records = [
-        (r.row.name, r.role, r.number, r.row.kind, r.row.distribution, highs.get(id(r.row)))
-        for r in readings
+        (row.name, role, row.numbers[role], row.kind, row.distribution, row.numbers.get("max"))
+        for row, role in cells
     ]
     for i, message in _failures(NUMBERS, records):
-        reading = readings[i]
-        column = "" if reading.role == "value" else f"in {reading.role}, "
-        reading.row.fail(column + message.format(number=reading.shown))
+        row, role = cells[i]
+        typed = row.quantities[role]
+        shown = f"{typed.number:.15g}" + f" {typed.unit_text}" * (row.numbers[role] != typed.number)
+        row.fail(message.format(number=shown), role)
 
 
 def without_repeats(rows: Sequence[TableRow], scenarios: Sequence[str]) -> list[bool]:
@@ -84,7 +73,12 @@ def without_repeats(rows: Sequence[TableRow], scenarios: Sequence[str]) -> list[
         remedy = (
             'to stack sets of values, name each in a column "scenario"' if stacked else "keep one"
         )
-        rows[i].fail(f"this name is already in {first[records[i]].place}; {remedy}")
+        earlier = first[records[i]]
+        if earlier.text("name") != rows[i].text("name"):
+            remedy = (
+                f'"{earlier.text("name")}" and "{rows[i].text("name")}" are one name, so {remedy}'
+            )
+        rows[i].fail(f"this name is already in {earlier.place}; {remedy}")
     return [first[record] is row for record, row in zip(records, rows, strict=True)]
 
 

@@ -6,8 +6,12 @@ from functools import cache
 from rnought.inputs import limits
 from rnought.inputs.expression import initial_name
 from rnought.inputs.findings import Findings, listing, shortened
+from rnought.inputs.layout import Section
 from rnought.inputs.model import Model
 from rnought.inputs.names import Names, name_key
+from rnought.inputs.parser import RESERVED
+from rnought.inputs.quantities import looks_numeric
+from rnought.inputs.table_rows import TableRow
 from rnought.inputs.units import times_mentioned
 
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
@@ -55,14 +59,18 @@ class TableNames:
         missing = [name for name in self.wanted if name not in found]
         defined = Names([*model.equations, *model.populations, *model.definitions, *model.outputs])
         uses = _first_uses(model) if missing else {}
+        others = Names([*defined, *(other for other in self.wanted if missing and other in found)])
         for i, name in enumerate(missing):
             hint = ""
             if i < limits.SUGGESTIONS:
-                others = Names([*defined, *(other for other in self.wanted if other in found)])
-                if close := unused.nearest(name):
+                if inverse := unused.find(f"1/{name}"):
+                    hint = (
+                        f"; {spare[inverse]} gives its inverse, so write {name} and 1/(that value)"
+                    )
+                elif close := unused.nearest(name):
                     hint = f'; did you mean "{close}" in {spare[close]}?'
-                elif name in _HINTS:
-                    hint = f"; {_HINTS[name]}"
+                elif name_key(name) in _HINTS:
+                    hint = f"; {_HINTS[name_key(name)]}"
                 elif name in uses and (close := _slip(name, others)):
                     hint = f'; did you mean "{close}" in model.yaml?'
             if name in uses:
@@ -70,12 +78,46 @@ class TableNames:
             else:
                 message = f"the initial value {name} has no row{hint or '; add one, even for 0'}"
             findings.fail(file, "", message)
+        ops = set().union(*(e.ops for e in [*model.rates.values(), *model.observables.values()]))
+        for word, op in {"t": "time", "PI": "pi"}.items():
+            if word in spare and op in ops:
+                findings.fail(
+                    file,
+                    spare.pop(word),
+                    f"{word} is reserved for {RESERVED[word]}, and model.yaml uses it as that; if "
+                    "it is a parameter rename it in both files, and if not remove this row",
+                )
         for text in [text for text in spare if defined.find(text)]:
             message = f"{text} is defined in model.yaml, so this row is not used"
             findings.warn(file, spare.pop(text), message)
         if spare:
             rows = listing((f"{shortened(text)} ({place})" for text, place in spare.items()), 12)
             findings.warn(file, "", f"the model does not use {rows}")
+
+
+def needed_rows(sections: list[Section], names: TableNames, findings: Findings) -> list[TableRow]:
+    """The rows that the model needs. Headings and footnotes have no number, and are passed over."""
+    rows, spare = [], dict[str, str]()
+    for section in sections:
+        for line in section.rows:
+            text = section.cell(line, "name").text
+            name, unit = names.read(text)
+            if name:
+                rows.append(TableRow(name, section, line, findings, unit))
+            elif looks_numeric(section.cell(line, "value")) and not text.startswith(("#", "%")):
+                spare.setdefault(shortened(text) or "a value with no name", section.place(line))
+    # A row "S" gives way to a row "S(0)", and a row that only describes a name to one with a value.
+    bare = {row for row in rows if names.compartments.find(row.text("name"))}
+    explicit = {row.name for row in rows if row not in bare}
+    valued = {row.name for row in rows if row.text("value")}
+    needed = []
+    for row in rows:
+        if row in bare and row.name in explicit:
+            spare |= {row.text("name"): row.place} if row.text("value") else {}
+        elif row.text("value") or row.name not in valued or any(map(looks_numeric, row.row.cells)):
+            needed.append(row)
+    names.report_missing({row.name for row in needed}, spare, sections[0].grid.file, findings)
+    return needed
 
 
 def _slip(name: str, others: Names) -> str | None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from rnought.errors import did_you_mean
 from rnought.inputs.cells import Cell, Row
 from rnought.inputs.findings import Findings, shortened
-from rnought.inputs.grid import header_key, surplus
+from rnought.inputs.grid import header_key
 from rnought.inputs.headers import is_numeric
 from rnought.inputs.layout import Section
 from rnought.inputs.numbers import Convention, NumberError, convention_of
@@ -20,24 +20,34 @@ from rnought.inputs.quantities import (
     split_range,
 )
 from rnought.inputs.row_words import DISTRIBUTIONS, KINDS
+from rnought.inputs.table_shifts import shift_doubt, shift_fault
 from rnought.inputs.units import UnitError, read_unit
 
 T = TypeVar("T")
 
 
-@dataclass
+@dataclass(eq=False)
 class TableRow:
-    """`values` and `typed` go by role: "value", or "value:<scenario>". A faulty cell is left out."""
+    """`typed`, `values` and the converted `numbers` go by role, and leave out a faulty cell.
+
+    A role is "value" or "value:<scenario>", and in `numbers` also "min" or "max".
+    """
 
     name: str
     section: Section
     row: Row
     findings: Findings
-    values: dict[str, Quantity] = field(default_factory=dict)
+    unit_in_name: str = ""
     typed: dict[str, str] = field(default_factory=dict)
+    values: dict[str, Quantity] = field(default_factory=dict)
     span: tuple[Quantity, Quantity] | None = None
+    numbers: dict[str, float] = field(default_factory=dict)
     kind: str = ""
     distribution: str = ""
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        return self.values | dict(zip(("min", "max"), self.span or (), strict=False))
 
     @property
     def place(self) -> str:
@@ -47,7 +57,8 @@ class TableRow:
         cell = self.section.cell(self.row, role)
         return "" if cell.blank else " ".join(cell.text.split())
 
-    def fail(self, message: str) -> None:
+    def fail(self, message: str, role: str = "value") -> None:
+        message = message if role == "value" else f"in {role}, {message}"
         self.findings.fail(self.section.grid.file, f"{self.place}, {self.name}", message)
 
     def warn(self, message: str) -> None:
@@ -58,10 +69,15 @@ class TableRow:
         try:
             return read(*arguments)
         except NumberError as error:
-            self.fail(f"{'' if role == 'value' else f'in {role}, '}{error}")
+            self.fail(str(error), role)
         except UnitError as error:
             self.fail(str(error))
         return None
+
+    def convert(self, time_unit: str) -> None:
+        for role, quantity in self.quantities.items():
+            if (number := self.attempt(role, quantity.converted, time_unit)) is not None:
+                self.numbers[role] = number
 
 
 def number_convention(sections: list[Section]) -> Convention:
@@ -77,13 +93,15 @@ def number_convention(sections: list[Section]) -> Convention:
     return convention_of(cells, sections[0].grid.delimiter)
 
 
-def read_row(row: TableRow, unit_in_name: str, convention: Convention, time_unit: str) -> None:
-    if fault := _split_in_error(row.section, row.row):
+def read_row(row: TableRow, convention: Convention, time_unit: str) -> None:
+    if fault := shift_fault(row.section, row.row):
         row.fail(fault)
         return
+    if doubt := shift_doubt(row.section, row.row):
+        row.warn(doubt)
     row.kind = _word(row, "kind", KINDS)
     row.distribution = _word(row, "distribution", DISTRIBUTIONS)
-    stated = row.text("unit") or unit_in_name
+    stated = row.text("unit") or row.unit_in_name
     if row.attempt("unit", read_unit, stated, time_unit) is None:
         stated = ""
     unit, bracketed = stated, None
@@ -98,13 +116,32 @@ def read_row(row: TableRow, unit_in_name: str, convention: Convention, time_unit
             cell, bracketed = split_range(cell, convention)
         if value := row.attempt(role, read_quantity, cell, unit, convention, time_unit):
             row.values[role] = value
+            _note_doubts(row, role, cell)
             # A unit within the baseline's cell holds for the rest of the row.
             unit = value.unit_text if role == "value" and value.unit.power else unit
     row.span = _span(row, bracketed, unit, convention, time_unit)
-    for own in [*row.values.values(), *(row.span or ())]:
-        for other in filter(None, (stated, unit_in_name)):
+    for own in row.quantities.values():
+        for other in filter(None, (stated, row.unit_in_name)):
             if _contradict(own.unit_text, other, time_unit):
                 row.fail(f'the units "{own.unit_text}" and "{other}" disagree; keep one')
+
+
+def _note_doubts(row: TableRow, role: str, cell: Cell) -> None:
+    """Forms that have one reading by the rules, and that people often mean in another way."""
+    text, number = cell.text if cell.number is None else "", row.values[role].number
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and ("," in text or number >= 1000):
+        reading = f'"{text}" is read as {number:g}, going by the other numbers of the file'
+        if number >= 1000 and not text.endswith("00") and not row.name.endswith("(0)"):
+            row.warn(f"{reading}; write it without the separator if that is right")
+        else:
+            row.findings.notes.append(f"{row.place}, {row.name}: {reading}")
+    elif parts := re.fullmatch(r"(1) ?/ ?([\d.,]+ ?[*xX×·] ?[\d.,]+)", text):
+        row.warn(
+            f'"{text}" is read from left to right, as {number:.6g}; add brackets, as in '
+            f"1/({parts[2]}), to say what is meant"
+        )
+    elif re.fullmatch(r"\+ ?[\d.,]+ ?%", text):
+        row.fail(f'"{text}" looks like a change; write the changed value itself', role)
 
 
 def _is_value(role: str) -> bool:
@@ -128,28 +165,6 @@ def _without_comment(cell: Cell) -> Cell:
     return Cell(number.strip()) if mark and not cell.fault else cell
 
 
-def _split_in_error(section: Section, row: Row) -> str:
-    """An unquoted `0,3` or `20,000` in a file of commas falls into two cells."""
-    header = section.header
-    if row.turned:
-        return ""
-    if section.grid.delimiter == ",":
-        longer = header is not None and len(row.cells) > len(header.cells)
-        roles = {position: role for role, position in section.columns.items()}
-        for position in (position for position, role in roles.items() if is_numeric(role)):
-            left, right = row[position].text, row[position + 1].text
-            if not re.fullmatch(r"[-−]?\d+", left) or not re.match(r"\d+(?![\d.])", right):
-                continue
-            in_words = not is_numeric(roles.get(position + 1, "value"))
-            ragged = section.ragged and in_words and not re.search(r"[/a-df-z]", right)
-            if longer or ragged or re.match(r"0\d", right):
-                return (
-                    f"{left},{shortened(right)} may be one number that its comma has split in two; "
-                    "write decimals with a point and thousands with no comma"
-                )
-    return surplus(section.grid, header, row) if header and section.grid.delimiter != " " else ""
-
-
 def _word(row: TableRow, role: str, meanings: dict[str, str]) -> str:
     text = row.text(role)
     if text and header_key(text) not in meanings:
@@ -170,6 +185,8 @@ def _span(
     spans = [
         row.attempt("range", read_span, c, *reading) for c in (both, bracketed) if c and c.text
     ]
+    if any(span and span[0] == span[1] != row.values.get("value") for span in spans):
+        row.warn(f'"{shortened(both.text)}" is not a range, so the value is taken as fixed')
     if low.blank != high.blank:
         given, absent = ("max", "min") if low.blank else ("min", "max")
         row.fail(f"there is a {given} but no {absent}; give both ends of the range, or neither")

@@ -1,7 +1,9 @@
 """Signs that a number is not in the unit that it will be taken to have."""
 
+import re
 from collections.abc import Sequence
 
+from rnought.inputs.cells import Row
 from rnought.inputs.dimensions import needed_powers
 from rnought.inputs.findings import Findings, listing, shortened
 from rnought.inputs.headers import is_numeric, read_heading
@@ -9,12 +11,13 @@ from rnought.inputs.layout import Section
 from rnought.inputs.model import Model
 from rnought.inputs.quantities import looks_numeric
 from rnought.inputs.table_rows import TableRow
+from rnought.inputs.unit_words import OF_UNKNOWN_LENGTH
 from rnought.inputs.units import UnitError, read_unit, times_mentioned
 
 
 def common_time_unit(rows: Sequence[TableRow], file: str, findings: Findings) -> str:
     """The time unit of a model that names none: that of its table."""
-    quantities = (q for row in rows for q in (*row.values.values(), *(row.span or ())))
+    quantities = (q for row in rows for q in row.quantities.values())
     times = sorted({quantity.unit.time for quantity in quantities} - {""})
     if len(times) > 1:
         findings.fail(
@@ -29,41 +32,60 @@ def common_time_unit(rows: Sequence[TableRow], file: str, findings: Findings) ->
 
 
 def check_units(rows: Sequence[TableRow], model: Model) -> None:
-    time_unit = model.time_unit
-    units = {row.name: row.values["value"].unit for row in rows if "value" in row.values}
+    rows = [row for row in rows if "value" in row.values]
+    units = {row.name: row.values["value"].unit for row in rows}
     # "Probability per day" is a phrase, not a dimension.
-    stated = {p: units[p].power for p in model.parameters if p in units and not _is_share(model, p)}
+    dimensional = (p for p in model.parameters if model.kinds.get(p) != "probability")
+    stated = {p: units[p].power for p in dimensional if p in units}
     suspect = any(unit.power or unit.strange_words for unit in units.values())
     needed = needed_powers(model, stated) if suspect else {}
+    others = sorted({unit.time for unit in units.values()} - {"", model.time_unit})
     for row in rows:
-        if value := row.values.get("value"):
-            unit, text = value.unit, shortened(value.unit_text)
-            wanted = needed.get(row.name, set())
-            if unit.power and -unit.power in wanted and unit.power not in wanted:
-                has, use = ("duration", "rate") if unit.power > 0 else ("rate", "duration")
-                row.warn(
-                    f'the unit "{text}" is that of a {has}, but the equations use {row.name} as a '
-                    f"{use}; mend the unit, or give 1/({shortened(row.typed['value'])}) with the "
-                    f"unit of a {use}"
-                )
-            if unit.strange_words and not unit.power and (wanted - {0} or not wanted):
-                _warn_of_strange(row, text, unit.strange_words, time_unit, bool(wanted))
-            _check_scale(row, time_unit)
-            if not unit.power and row.name in stated:
-                _check_prose(row, time_unit)
+        unit, wanted = row.values["value"].unit, needed.get(row.name, set())
+        _check_scale(row, model.time_unit)
+        if unit.power:
+            _check_direction(row, wanted)
+        elif unit.strange_words:
+            _check_strange(row, wanted, model.time_unit)
+        elif others and wanted and 0 not in wanted:
+            row.warn(
+                f"other rows are converted from {others[0]}s, but this one has no unit of time and "
+                f'is taken to be in {model.time_unit}s; fill its "unit" to say which is right'
+            )
+        if not unit.power and row.name in stated:
+            _check_prose(row, model.time_unit)
 
 
-def _is_share(model: Model, parameter: str) -> bool:
-    return model.kinds.get(parameter) == "probability"
+def _check_direction(row: TableRow, wanted: set[float]) -> None:
+    value, typed = row.values["value"], shortened(row.typed["value"])
+    if -value.unit.power not in wanted or value.unit.power in wanted:
+        return
+    has, use = ("duration", "rate") if value.unit.power > 0 else ("rate", "duration")
+    message = (
+        f'the unit "{shortened(value.unit_text)}" is that of a {has}, but the equations use '
+        f"{row.name} as a {use}; "
+    )
+    if not re.match(r"1 ?/", typed):
+        row.warn(f"{message}mend the unit, or give 1/({typed}) with the unit of a {use}")
+    else:
+        # Papers print "1/70, years" for a rate. As a duration it would be multiplied by 365.
+        report = row.warn if row.numbers.get("value") == value.number else row.fail
+        report(f'{message}write the unit of a {use}, such as "per year" or "years"')
 
 
-def _warn_of_strange(
-    row: TableRow, text: str, strange: list[str], time_unit: str, needs_time: bool
-) -> None:
-    if needs_time or any(power < 0 for _, power in row.values["value"].unit.things):
-        row.warn(
-            f'"{strange[-1]}" in the unit "{text}" is not a known unit of time, so the value is '
-            f"not converted; if it is one, write the value per {time_unit or 'unit of time'}"
+def _check_strange(row: TableRow, wanted: set[float], time_unit: str) -> None:
+    """The unit names no time that is known, and has words that might be one."""
+    unit, text = row.values["value"].unit, shortened(row.values["value"].unit_text)
+    timelike = [
+        w for w in unit.strange_words if w.casefold().removesuffix("s") in OF_UNKNOWN_LENGTH
+    ]
+    below = [word for word, power in unit.things if power < 0 and word in unit.strange_words]
+    if timelike or below or wanted - {0}:
+        report = row.fail if timelike and wanted and 0 not in wanted else row.warn
+        report(
+            f'"{(timelike or below or unit.strange_words)[-1]}" in the unit "{text}" is not a '
+            "known unit of time, so the value cannot be converted; if it is one, write the value "
+            f"per {time_unit or 'unit of time'}"
         )
 
 
@@ -94,49 +116,60 @@ def _check_prose(row: TableRow, time_unit: str) -> None:
     times = times_mentioned(prose)
     if time_unit and times and time_unit not in times:
         row.warn(
-            f"the row speaks of {min(times)}s but has no unit of time, so its value is not converted "
-            f'to {time_unit}s; if it should be, fill the column "unit"'
+            f"the row speaks of {min(times)}s but has no unit of time, so its value is not "
+            f'converted to {time_unit}s; if it should be, fill the column "unit"'
         )
 
 
 def check_headings(
-    section: Section, rows: Sequence[TableRow], time_unit: str, findings: Findings
+    sections: Sequence[Section], rows: Sequence[TableRow], time_unit: str, findings: Findings
 ) -> None:
     """A unit in a header, a title or a footnote may hold for some rows and not for others."""
-    file, header = section.grid.file, section.header
-    for role, position in section.columns.items():
-        text = header[position].text if header and is_numeric(role) and ":" not in role else ""
-        if _changes_numbers(read_heading(text).remark, text, time_unit):
-            findings.fail(
-                file,
-                section.place(header),
-                f'the header "{shortened(text)}" holds a unit, which need not suit every row; move '
-                'it to a column "unit", in the rows that have it',
-            )
-    bare = any(
-        not value.unit.power and row.kind != "probability" and not row.name.endswith("(0)")
-        for row in rows
-        for value in row.values.values()
-    )
-    named = {row.row.number for row in rows}
-    for line in section.grid.rows if bare and time_unit else ():
-        is_header = header and line.number == header.number
-        if line.number not in named and not is_header and not any(map(looks_numeric, line.cells)):
-            times = times_mentioned(" ".join(cell.text for cell in line.cells))
-            if times and time_unit not in times:
-                findings.warn(
-                    file,
-                    section.place(line),
-                    f"this text speaks of {min(times)}s, but values with no unit of their own are "
-                    f'taken to be in {time_unit}s; to convert them, fill a column "unit"',
+    for section in sections:
+        for role, position in section.columns.items():
+            plain = is_numeric(role) and ":" not in role
+            text = section.header[position].text if section.header and plain else ""
+            if _changes_numbers(text, time_unit):
+                findings.fail(
+                    section.grid.file,
+                    section.place(section.header),
+                    f'the header "{shortened(text)}" holds a unit, which need not suit every row; '
+                    'move it to a column "unit", in the rows that have it',
                 )
+    if time_unit and any(map(_lacks_time, rows)):
+        read = {(s.prefix, s.header.number) for s in sections if s.header}
+        read |= {(row.section.prefix, row.row.number) for row in rows}
+        for section in {section.prefix: section for section in sections}.values():
+            for line in section.grid.rows:
+                if (section.prefix, line.number) not in read:
+                    _check_aside(section, line, time_unit, findings)
 
 
-def _changes_numbers(remark: str, header: str, time_unit: str) -> bool:
+def _lacks_time(row: TableRow) -> bool:
+    may_need = row.kind != "probability" and not row.name.endswith("(0)")
+    return may_need and any(not value.unit.power for value in row.values.values())
+
+
+def _check_aside(section: Section, line: Row, time_unit: str, findings: Findings) -> None:
+    if any(map(looks_numeric, line.cells)):
+        return
+    times = times_mentioned(" ".join(cell.text for cell in line.cells))
+    if times and time_unit not in times:
+        findings.warn(
+            section.grid.file,
+            section.place(line),
+            f"this text speaks of {min(times)}s, but values with no unit of their own are "
+            f'taken to be in {time_unit}s; to convert them, fill a column "unit"',
+        )
+
+
+def _changes_numbers(header: str, time_unit: str) -> bool:
     if time_unit and times_mentioned(header) - {time_unit}:
         return True
+    if re.search(r"[x×*] ?10|\b10[\^⁻²³⁴-⁹]|thousand|million|\b(log|ln)(10|2)?\b", header.lower()):
+        return True
     try:
-        unit = read_unit(remark, time_unit)
+        unit = read_unit(read_heading(header).remark, time_unit)
     except UnitError:
         return False
     return unit.scale != 1 or unit.percent or bool(time_unit and unit.time not in ("", time_unit))

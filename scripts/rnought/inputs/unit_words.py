@@ -2,6 +2,11 @@
 
 from fractions import Fraction
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 DAYS = {
     "second": Fraction(1, 86_400),
     "minute": Fraction(1, 1440),
@@ -42,12 +47,20 @@ RATES = {
 }
 # "p.a." and "py", by their last character.
 SHORT = {"a": "per year", ".": "per year", "y": "person year"}
-OF_UNKNOWN_LENGTH = frozenset(
-    "generation season cycle step timestep tick semester trimester term lifetime lifespan period "
-    "century centurie biweekly bimonthly biannual biannually semiannual ms".split()
+# A unit with one of these cannot be converted, though it may do no harm, as in "eggs per cycle".
+OF_UNKNOWN_LENGTH = _words(
+    "generation season cycle step timestep semester trimester term lifetime lifespan period "
+    "century centurie biweekly bimonthly biannual biannually semiannual ms"
 )
+# These change the length of a time beside them, as in "per half year".
+MODIFIERS = _words(
+    "half semi bi tri once twice thrice two three four five six seven eight nine ten eleven twelve "
+    "fourteen fifteen twenty thirty dozen few several other alternate third fourth lunar working "
+    "work business school degree squared"
+)
+DITTO = _words("\" '' ” “ „ 〃 » ditto do. idem id. same above")
 PER = ("/", "per", "par", "por", "pro", "each", "every", "inverse", "reciprocal")
-FILLERS = frozenset("x in of the unit units times".split())
+FILLERS = _words("x in of the unit units times")
 NUMBERS = {
     "‰": Fraction(1, 1000),
     "hundred": Fraction(100),
@@ -55,12 +68,13 @@ NUMBERS = {
     "million": Fraction(10**6),
     "billion": Fraction(10**9),
 }
-_TIMELESS = frozenset(
+_TIMELESS = _words(
     "human people person individual capita head host vector mosquito mosquitoe animal cattle bird "
     "fly flie snail adult child children female male egg larva larvae pupa pupae case death birth "
     "bite contact infection infective dose cell virion parasite bacteria copie population number "
     "count dimensionless unitless nondimensional non dimensional none probability proportion "
-    "fraction ratio share constant scalar ml l mg g kg km cm mm ha c worm".split()
+    "fraction ratio share constant scalar ml l mg g kg km cm mm ha c worm tick "
+    "rate mean average calendar livestock cow pig dog sheep goat rodent patient woman women men"
 )
 
 

@@ -98,6 +98,8 @@ def read_unit(text: str, time_unit: str = "") -> Unit:
     try:
         if len(text) > limits.NUMBER_CHARACTERS:
             raise UnitError("it is too long")
+        if text.casefold().removeprefix("same as ").removeprefix("as ") in words.DITTO:
+            raise UnitError("each row needs its own unit, so that the order of rows cannot matter")
         return _combined(_factors(_INTERVAL.sub("", _tidy(text))), time_unit)
     except UnitError as error:
         message = f'the unit "{shortened(text)}" is not understood: {error}; {_EXAMPLES}'
@@ -112,12 +114,16 @@ def _tidy(text: str) -> str:
     text = re.sub(r"\\(?:times|cdot)|\$|\(s\)", " ", text.replace("**", "^"))
     text = re.sub(r"(?i)\bp\. ?a\b\.?|^pa$|\bpy\b", lambda m: words.SHORT[m[0][-1].lower()], text)
     text = re.sub(r"(?i)\bper[ -]?cent(age)?\b", "%", re.sub("[∕⁄÷]", "/", text))
-    text = re.sub(rf"(?i)\bper(?={words.PLAIN_TIME})", "per ", text)
+    text = re.sub(rf"(?i)\b(?:per|an? )(?={words.PLAIN_TIME})", "per ", text)
     return " ".join(text.split())
 
 
 def _factors(text: str) -> list[_Factor]:
     """Whatever follows "/" or "per" is below the line, until a bracket closes."""
+    if re.search(r"\w-$|\d ?/ ?\d+ ?[^\W\d]", text) and not re.match(r"1 ?/ ?10*0\b", text):
+        raise UnitError("a power or a fraction in it cannot be read")
+    if text.casefold().endswith(("inverse", "reciprocal")):
+        raise UnitError("it is not clear what is inverted")
     factors: list[_Factor] = []
     below, last = False, 0
     opened: list[tuple[bool, int]] = []
@@ -147,7 +153,7 @@ def _factors(text: str) -> list[_Factor]:
 
 
 def _may_stand(number: str, before: str, after: str) -> bool:
-    """The numbers of "1/day", "per 14 days" and "1000 people", but not of "day 1" or "per 1.000"."""
+    """The numbers of "1/day", "per 14 days" and "1000 people"; not of "day 1" or "per 1.000"."""
     before, after = before.casefold().rstrip(" ("), after.strip()
     if re.fullmatch(r"[0.]+(e.*)?|\d+\.\d{3}", number):
         return False
@@ -174,7 +180,7 @@ def _combined(factors: list[_Factor], time_unit: str) -> Unit:
         word = str(factor.base).casefold()
         if isinstance(factor.base, Fraction):
             scale *= factor.base**factor.power
-        elif word in words.TIME:
+        elif word in words.TIME and factor.base not in ("H", "S", "W"):  # hosts, and the like
             named.append((words.TIME[word], factor.power))
         elif word in words.RATES:
             vague.append((words.RATES[word], -1))
@@ -183,6 +189,9 @@ def _combined(factors: list[_Factor], time_unit: str) -> Unit:
         elif word != "%":
             _refuse_if_like_time(word)
             things.append((factor.base, factor.power))
+    modifiers = [word for word, _ in things if word.casefold() in words.MODIFIERS]
+    if modifiers and (named or vague):
+        raise UnitError(f'"{modifiers[0]}" may change the length of its time')
     powers = [power for _, power in named + vague]
     # "daily (per day)" and "per unit time (days)" name one time twice.
     power = min(powers) if named and vague else sum(powers)
@@ -198,8 +207,6 @@ def _combined(factors: list[_Factor], time_unit: str) -> Unit:
 def _refuse_if_like_time(word: str) -> None:
     if words.is_timeless(word):
         return
-    if word.removesuffix("s") in words.OF_UNKNOWN_LENGTH:
-        raise UnitError(f'the length of "{word}" is not known')
     plain = words.PLAIN_TIME.split("|")
     close = get_close_matches(word, plain, n=1, cutoff=0.8)
     close += [known for known in plain if sorted(known) == sorted(word)]

@@ -19,7 +19,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 # What a line that YAML cannot parse looks like, and the remedy.
 _REMEDIES = {
     r"^ *\t": "indent with spaces, not tabs",
-    r": +- ": 'write a leading minus with no space after it, as in "S: -beta*S*I"',
+    r"^ *[-+] ": "indent a line that goes on from the one above further than that line's key",
     r": +[*&@`%|>]\s*\S|: +[\[{][^,]*[\]}] *[^\s#]": "put quotation marks around the value",
     r"^[^#{]*: .*: ": "put quotation marks around text that holds a colon",
     r"^[^:#]*=": 'write ":" in place of "=", as in "S: -beta*S*I"',
@@ -36,6 +36,8 @@ def read_yaml(path: Path, findings: Findings) -> Entry:
         line = text.count("\n", 0, odd.start()) + 1
         message = f"there is a control character (U+{ord(odd[0]):04X}); type the line again"
         raise refusal(path, message, f"line {line}")
+    # To YAML the minus of "S: - beta*S*I" would start a list, where none may stand.
+    text = re.sub(r"(?m)^([^:#\n]{1,300}: +-) +(?=\S)", r"\1", text)
     try:
         return _Builder(yaml.parse(text, _LOADER), str(path), findings).document()
     except yaml.MarkedYAMLError as error:
@@ -59,6 +61,10 @@ def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[str, str]
     return message.rstrip(), f"line {line + 1}"
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     """Builds from the parser's events, so that it can stop as soon as a limit is passed."""
 
@@ -77,7 +83,7 @@ class _Builder:
         return replace(root, line=0)
 
     def refuse(self, event: Any, message: str) -> Exception:
-        return refusal(self.file, message, f"line {event.start_mark.line + 1}")
+        return refusal(self.file, message, f"line {_line(event)}")
 
     def count(self, event: Any, entries: int, characters: int) -> None:
         self.entries += entries
@@ -90,7 +96,7 @@ class _Builder:
             )
 
     def entry(self, event: Any, key: str, depth: int) -> Entry:
-        line = event.start_mark.line + 1
+        line = _line(event)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.refuse(event, f'"*{event.anchor}" refers to no earlier "&" anchor')
@@ -148,7 +154,7 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.refuse(event, "a key must be a name; put quotation marks around it")
-            word, line = self.scalar(event), event.start_mark.line + 1
+            word, line = self.scalar(event), _line(event)
             self.count(event, 1, len(word))
             path = key + "." * bool(key) + shortened(word)
             entry = replace(self.entry(next(self.events), path, depth + 1), line=line)
