@@ -1,6 +1,6 @@
 """A checked request for a fit, with its data in the model's time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 LEAST_SQUARES, POISSON, NEGATIVE_BINOMIAL = "least squares", "Poisson", "negative binomial"
@@ -8,9 +8,10 @@ LEAST_SQUARES, POISSON, NEGATIVE_BINOMIAL = "least squares", "Poisson", "negativ
 
 @dataclass(frozen=True)
 class Unknown:
-    """A parameter or an initial value to estimate, and the bounds of the search."""
+    """A parameter or an initial value to estimate, its first guess, and the search's bounds."""
 
     name: str
+    guess: float
     low: float
     high: float
 
@@ -19,28 +20,27 @@ class Unknown:
 class Series:
     """One column of the observations without its gaps, and what it is compared with.
 
-    kind        `level` is `expression` at each time. The others are totals from `since` to `times`,
-                multiplied by `factor`: of the rate `expression` (`flow`), or of the new infections
-                of (`infections`) or all arrivals in (`arrivals`) the `compartments`
-    labels      each time as the user's file has it
+    `expression` is in the model's names and in the keys of `arrivals` and `totals`. Those stand for
+    amounts from `since` to `times`: all who enter some compartments, and the integral of a rate.
+    `typed` is the expression as the user wrote it, and `labels` are the times as the file has them.
     """
 
     name: str
-    meaning: str
-    kind: str
+    typed: str
+    expression: str
     times: list[float]
     values: list[float]
     labels: list[str]
     since: list[float] | None = None
-    expression: str = "1"
-    factor: str = "1"
-    compartments: list[str] | None = None
+    arrivals: dict[str, list[str]] = field(default_factory=dict)
+    totals: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`scenario` gives the first guess, and every value that is not estimated.
+    """`scenario` gives every value that is not estimated.
 
+    `remainders` names, for an estimated initial value, the one that makes up for its change.
     `time_note` says how the times of the file became the model's.
     """
 
@@ -48,7 +48,7 @@ class Fit:
     series: list[Series]
     method: str = LEAST_SQUARES
     scenario: str = "baseline"
-    keep_population: bool = True
+    remainders: dict[str, str] = field(default_factory=dict)
     starts: int = 10
     seed: int = 1
     time_note: str = ""
