@@ -1,0 +1,20 @@
+RESULTS += ["model.xml"]
+
+
+rule export_sbml:
+    """The model with the values of its baseline, as SBML for other simulators."""
+    input:
+        model=ingested("model.json"),
+        scenario=ingested("scenarios/baseline.json"),
+        labels=ingested("labels.json"),
+    output:
+        sbml="results/{model}/model.xml",
+    log:
+        "results/{model}/logs/export_sbml.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("export_sbml"),
+    shell:
+        "{params.run} --log {log:q} --model {input.model:q} --scenario {input.scenario:q}"
+        " --labels {input.labels:q} --out {output.sbml:q}"

@@ -1,0 +1,18 @@
+"""Write a model, with the values of its baseline, as SBML."""
+
+from pathlib import Path
+
+from rnought.inputs.settings import Labels
+from rnought.job import run_job
+from rnought.sbml.exporting import to_sbml
+from rnought.storage.files import write_text
+from rnought.storage.ingested import read_model, read_scenario, read_settings
+
+
+def main(model: Path, scenario: Path, labels: Path, out: Path) -> None:
+    name, words = out.parent.name, read_settings(labels, Labels)
+    write_text(out, to_sbml(name, read_model(model), read_scenario(scenario), words))
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,1 @@
+"""Exchanging models as SBML. docs/sbml.md says what is translated, and how."""
