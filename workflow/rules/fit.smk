@@ -1,0 +1,125 @@
+TREND_FILES = [
+    "trends.csv",
+    "trend_coefficients.csv",
+    "trend_curves.csv",
+    *figure_files("trends", folder="figures"),
+]
+FIT_TABLES = ["estimates", "summary", "residuals", "curves", "profiles", "starts", "checks"]
+FIT_FILES = [
+    *(f"fit/{table}.csv" for table in FIT_TABLES),
+    *figure_files("fit", "profiles", folder="figures"),
+]
+RESULTS += [
+    lambda model: results_of(model, TREND_FILES * manifest(model)["observations"]),
+    lambda model: results_of(model, FIT_FILES * manifest(model)["fit"]),
+]
+CHECKS += [lambda model: results_of(model, ["fit/checks.csv"] * manifest(model)["fit"])]
+
+
+rule fit_trends:
+    """A polynomial trend for each series of the observations."""
+    input:
+        observations=ingested("observations.csv"),
+        settings=ingested("settings/trends.json"),
+    output:
+        trends="results/{model}/trends.csv",
+        coefficients="results/{model}/trend_coefficients.csv",
+        curves="results/{model}/trend_curves.csv",
+    log:
+        "results/{model}/logs/fit_trends.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("fit_trends"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --observations {input.observations:q}"
+        " --settings {input.settings:q} --out {params.out:q}"
+
+
+rule draw_trends:
+    """The observations with their trends."""
+    input:
+        observations=ingested("observations.csv"),
+        trends="results/{model}/trends.csv",
+        curves="results/{model}/trend_curves.csv",
+    output:
+        figures("trends", folder="figures"),
+    log:
+        "results/{model}/logs/draw_trends.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("draw_trends"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --observations {input.observations:q}"
+        " --trends {input.trends:q} --curves {input.curves:q} --out {params.out:q}"
+
+
+rule fit_model:
+    """Estimates with their intervals, and the values of the scenario `fitted`."""
+    input:
+        model=ingested("model.json"),
+        scenario=lambda wildcards: values_file(
+            wildcards.model, manifest(wildcards.model)["fit_scenario"]
+        ),
+        derivation="results/{model}/derived/derivation.json",
+        settings=ingested("settings/fit.json"),
+    output:
+        tables=[f"results/{{model}}/fit/{table}.csv" for table in FIT_TABLES],
+        scenario="results/{model}/fit/scenario.json",
+    log:
+        "results/{model}/logs/fit_model.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("fit_model"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --model {input.model:q} --scenario {input.scenario:q}"
+        " --derivation {input.derivation:q} --settings {input.settings:q} --out {params.out:q}"
+
+
+rule list_fitted:
+    """The fitted values with their descriptions, apart from the fit so that prose reruns no fit."""
+    input:
+        parameters=ingested("parameters.csv"),
+        settings=ingested("settings/fit.json"),
+        scenario="results/{model}/fit/scenario.json",
+        estimates="results/{model}/fit/estimates.csv",
+    output:
+        "results/{model}/fit/parameters.csv",
+    log:
+        "results/{model}/logs/list_fitted.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("list_fitted"),
+    shell:
+        "{params.run} --log {log:q} --parameters {input.parameters:q}"
+        " --settings {input.settings:q} --scenario {input.scenario:q}"
+        " --estimates {input.estimates:q} --out {output:q}"
+
+
+rule draw_fit:
+    """The fitted model over the observations, its residuals, and the likelihood profiles."""
+    input:
+        labels=ingested("labels.json"),
+        estimates="results/{model}/fit/estimates.csv",
+        profiles="results/{model}/fit/profiles.csv",
+        residuals="results/{model}/fit/residuals.csv",
+        curves="results/{model}/fit/curves.csv",
+    output:
+        figures("fit", "profiles", folder="figures"),
+    log:
+        "results/{model}/logs/draw_fit.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **stage("draw_fit"),
+        out=output_folder,
+    shell:
+        "{params.run} --log {log:q} --labels {input.labels:q} --estimates {input.estimates:q}"
+        " --profiles {input.profiles:q} --residuals {input.residuals:q}"
+        " --curves {input.curves:q} --out {params.out:q}"

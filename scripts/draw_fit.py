@@ -1,0 +1,22 @@
+"""Draw the fitted model over the observations, and the likelihood profile of each estimate."""
+
+from pathlib import Path
+
+from rnought.job import run_job
+from rnought.present.observations import draw_fit, draw_profiles
+from rnought.present.style import Lettering, save
+from rnought.storage.reading import read_table
+
+
+def main(
+    labels: Path, estimates: Path, profiles: Path, residuals: Path, curves: Path, out: Path
+) -> None:
+    found = read_table(estimates, text=("name", "note"))
+    words = Lettering.read(labels, found["name"])
+    series = [read_table(path, text=("series",)) for path in (residuals, curves)]
+    save(draw_fit(*series, words), out / "fit")
+    save(draw_profiles(found, read_table(profiles, text=("name",)), words), out / "profiles")
+
+
+if __name__ == "__main__":
+    run_job(main)

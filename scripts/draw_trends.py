@@ -1,0 +1,18 @@
+"""Draw each series of the observations with its polynomial trend."""
+
+from pathlib import Path
+
+from rnought.job import run_job
+from rnought.present.observations import draw_trends
+from rnought.present.style import save
+from rnought.storage.reading import read_table
+
+
+def main(observations: Path, trends: Path, curves: Path, out: Path) -> None:
+    seen = read_table(observations, text=("series", "date", "step"))
+    tables = [read_table(path, text=("series",)) for path in (trends, curves)]
+    save(draw_trends(seen, *tables), out / "trends")
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,45 @@
+"""Estimate parameters and initial values from the observations, and make the scenario `fitted`."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from rnought.inputs.fit import Fit
+from rnought.job import log, run_job
+from rnought.numeric.fitting import tables
+from rnought.numeric.fitting.estimation import estimate
+from rnought.numeric.reproduction import NextGeneration
+from rnought.numeric.system import System
+from rnought.storage.files import read_json, write_json
+from rnought.storage.ingested import read_model, read_scenario
+from rnought.storage.schemas import fit as schemas
+from rnought.storage.schemas.common import CHECKS
+from rnought.storage.writing import write_table
+from rnought.symbolic.derived import read_derivation
+
+
+def main(model: Path, scenario: Path, derivation: Path, settings: Path, out: Path) -> None:
+    fit = Fit.from_json(read_json(settings))
+    solver = NextGeneration(System(read_model(model)), read_derivation(derivation))
+    fitted = estimate(solver, read_scenario(scenario), fit)
+
+    for row in fitted.estimates:
+        log.info(
+            "%s = %.6g (%.4g to %.4g). %s", row.name, row.estimate, row.low, row.high, row.note
+        )
+    for check in fitted.checks:
+        if check.verdict != "holds_numerically":
+            log.warning("%s, fit: %s", out.parent.name, check.detail)
+
+    summary = tables.summary_rows(fitted, fit, solver.derivation.terms)
+    write_table(out / "estimates.csv", tables.estimate_rows(fitted, fit), schemas.ESTIMATES)
+    write_table(out / "summary.csv", summary, schemas.SUMMARY)
+    write_table(out / "residuals.csv", tables.residual_rows(fitted, fit), schemas.RESIDUALS)
+    write_table(out / "curves.csv", tables.curve_rows(fitted, fit), schemas.CURVES)
+    write_table(out / "profiles.csv", tables.profile_rows(fitted), schemas.PROFILES)
+    write_table(out / "starts.csv", tables.start_rows(fitted), schemas.STARTS)
+    write_table(out / "checks.csv", fitted.checks, CHECKS)
+    write_json(out / "scenario.json", asdict(fitted.scenario))
+
+
+if __name__ == "__main__":
+    run_job(main)

@@ -1,0 +1,34 @@
+"""The rows of parameters.csv for the scenario `fitted`."""
+
+from pathlib import Path
+
+from rnought.inputs.fit import Fit
+from rnought.job import run_job
+from rnought.storage.files import read_json
+from rnought.storage.ingested import read_scenario
+from rnought.storage.reading import read_table
+from rnought.storage.schemas.ingest import PARAMETERS
+from rnought.storage.writing import write_table
+
+
+def main(parameters: Path, settings: Path, scenario: Path, estimates: Path, out: Path) -> None:
+    fit, fitted = Fit.from_json(read_json(settings)), read_scenario(scenario)
+    table = read_table(parameters, text=PARAMETERS.columns.keys() - {"value", "min", "max"})
+    rows = table[table["scenario"] == fit.scenario].to_dict("records")
+    found = read_table(estimates, text=("name",))
+    sources = {
+        row.name: f"Fitted by {fit.method}"
+        + ("; arbitrary, since other values fit as well" * (row.status == "not_identifiable"))
+        for row in found[found["kind"] != "reproduction_number"].itertuples()
+    }
+    sources |= dict.fromkeys(fit.remainders.values(), "What the fitted initial values leave")
+    values = fitted.values
+    for row in rows:
+        row |= {"scenario": fitted.name, "value": values[row["name"]]}
+        if source := sources.get(row["name"]):
+            row |= {"source": source, "typed_value": "", "typed_unit": "", "conversion": ""}
+    write_table(out, rows, PARAMETERS)
+
+
+if __name__ == "__main__":
+    run_job(main)
