@@ -1,0 +1,1 @@
+"""The flow diagram: arrows from the terms, then rows, a layout and the drawing."""

@@ -47,7 +47,9 @@ def find_arrows(model: Model, terms: Sequence[Term]) -> list[Arrow]:
     arrows = [Arrow(k[0], k[1], rate, k[2], drivers.get(k, ())) for k, rate in rates.items()]
 
     # What a compartment loses and no other gains leaves the system, as when only some recover.
-    lost = {c: [ex.negate(t.expression) for t in losses[c] if t.partner] for c in model.compartments}
+    lost = {
+        c: [ex.negate(t.expression) for t in losses[c] if t.partner] for c in model.compartments
+    }
     totals = probe([ex.add(*side[c]) for c in model.compartments for side in (lost, given)])
     balanced = np.isclose(totals[0::2], totals[1::2], rtol=1e-9, atol=0, equal_nan=True).all(axis=1)
     for compartment, even in zip(model.compartments, balanced, strict=True):
@@ -70,7 +72,9 @@ def collect(terms: Sequence[Expr]) -> Expr:
     if len(terms) == 1:
         return terms[0]
     signs = [term.op == "neg" for term in terms]
-    products = [_factors(ex.negate(t) if minus else t) for t, minus in zip(terms, signs, strict=True)]
+    products = [
+        _factors(ex.negate(t) if minus else t) for t, minus in zip(terms, signs, strict=True)
+    ]
     common = []
     for factor in list(products[0]):
         if all(factor in product for product in products):

@@ -74,7 +74,9 @@ def _boxes(
 
 
 class _Router:
-    def __init__(self, boxes: dict[str, Rectangle], places: Places, labels: dict[Arrow, Size]) -> None:
+    def __init__(
+        self, boxes: dict[str, Rectangle], places: Places, labels: dict[Arrow, Size]
+    ) -> None:
         self.boxes, self.places, self.labels = boxes, places, labels
         corners = np.vstack([box.corners for box in boxes.values()])
         low, high = corners.min(axis=0), corners.max(axis=0)
@@ -173,20 +175,31 @@ class _Router:
             if way[0] and way[1]:
                 yield beside(end, way * _RIGHT), 4.0
             return
+        # The side that faces the drivers is kept free for their links.
+        drivers = [self.boxes[driver].y for driver in arrow.drivers if driver in self.boxes]
+        free = -1 if drivers and np.mean(drivers) > line[:, 1].max() + BOX_HEIGHT else 1
         for share, sign in product((0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8), (1, -1)):
             point, normal = _across(line, share)
-            yield beside(point, sign * normal), 60 * abs(share - 0.5) + 3 * (sign < 0)
+            yield beside(point, sign * normal), 60 * abs(share - 0.5) + 3 * (sign != free)
 
     def _link(self, driver: str, arrow: Arrow) -> Route:
+        """It ends on the arrow, or on the far side of the arrow's label."""
+        route, ends = self.routes[arrow], []
+        for share, sign in product((0.5, 0.35, 0.65), (1, -1)):
+            point, normal = _across(route.line, share)
+            ends.append((point + sign * normal * CLEAR, sign * normal, 40 * abs(share - 0.5)))
+        if (label := route.label) is not None:
+            away = _UP if label.y > _across(route.line, 0.5)[0][1] else -_UP
+            for shift in (0.0, -0.3, 0.3):
+                edge = np.array([label.x + shift * label.width, label.y])
+                ends.append((edge + away * (label.height / 2 + CLEAR), away, 25 + 20 * abs(shift)))
         controls, extra = [], []
-        for share, sign, (start, out, off) in product(
-            (0.5, 0.35, 0.65), (1, -1), _ports(self.boxes[driver])
-        ):
-            point, normal = _across(self.routes[arrow].line, share)
-            end = point + sign * normal * CLEAR
+        for (end, back, dislike), (start, out, off) in product(ends, _ports(self.boxes[driver])):
+            # Coming round from behind, a link would cross its arrow and end in a hook.
+            behind = (start - end) @ back < -BOX_HEIGHT
             for reach in (20.0, 38.0, 60.0):
-                controls.append([start, start + reach * out, end + reach * sign * normal, end])
-                extra.append(off + 40 * abs(share - 0.5) + 20 * abs(out[0]))
+                controls.append([start, start + reach * out, end + reach * back, end])
+                extra.append(off + dislike + 20 * abs(out[0]) + 200 * behind)
         lines = curves(*np.swapaxes(controls, 0, 1))
         costs = self.canvas.line_costs(lines) + extra
         best = int(np.argmin(costs))

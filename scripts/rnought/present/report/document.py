@@ -75,7 +75,7 @@ class Table:
 
     @property
     def full_caption(self) -> Text:
-        links = joined(Link(Styled(source, "code"), source) for source in self.sources)
+        links = joined(map(file, self.sources))
         lead = f" {counted(self.omitted, 'more row')} in " if self.omitted else " Data: "
         return [self.caption, lead, links, "."] if self.sources else self.caption
 
@@ -110,6 +110,18 @@ class Document:
     title: str
     subtitle: Text
     sections: Sequence[Section]
+
+
+def code(text: str) -> Styled:
+    return Styled(text, "code")
+
+
+def strong(text: Text) -> Styled:
+    return Styled(text, "strong")
+
+
+def file(path: str) -> Link:
+    return Link(code(path), path)
 
 
 def plain(text: Text) -> str:

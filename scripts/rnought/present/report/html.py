@@ -24,7 +24,9 @@ def to_html(document: d.Document, folder: Path) -> str:
     """`folder` is where the page will be, and so where its figures are found."""
     page = _Page(folder, {section.title for section in document.sections})
     body = "\n".join(page.block(section, 2) for section in document.sections)
-    links = (f'<li><a href="#{_anchor(s.title)}">{escape(s.title)}</a></li>' for s in document.sections)
+    links = (
+        f'<li><a href="#{_anchor(s.title)}">{escape(s.title)}</a></li>' for s in document.sections
+    )
     characters = unescape(re.sub(r"<[^>]*>", "", "".join(re.findall(r"<math.*?</math>", body))))
     templates = files("rnought.present") / "templates"
     return Template((templates / "page.html").read_text(encoding="utf-8")).substitute(
@@ -71,7 +73,10 @@ class _Page:
         self.tables += 1
         # A column of sentences needs room, or a narrow screen gives it one word a line.
         wordy = [
-            any(d.plain(row[i]).count(" ") > 4 and not isinstance(row[i], d.Math) for row in table.rows)
+            any(
+                d.plain(row[i]).count(" ") > 4 and not isinstance(row[i], d.Math)
+                for row in table.rows
+            )
             for i in range(len(table.header))
         ]
         kinds = [

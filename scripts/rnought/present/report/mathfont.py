@@ -80,7 +80,9 @@ def math_font(characters: Iterable[str]) -> bytes:
     }
     builder = _with_glyphs(sources, cmap)
     outlines = builder.font["glyf"]
-    height = {g: outlines[g].yMax - outlines[g].yMin for g in sources if outlines[g].numberOfContours}
+    height = {
+        g: outlines[g].yMax - outlines[g].yMin for g in sources if outlines[g].numberOfContours
+    }
     buildMathTable(
         builder.font,
         constants=_CONSTANTS,

@@ -6,28 +6,27 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rnought.present.report.results import Results
 from rnought.present.report.rounding import number_text, threshold_digits
-from rnought.storage.reading import read_table
 
 LEADING = 3
 # An index smaller than this is zero but for rounding.
 NEGLIGIBLE = 1e-9
-STATUS_WORDS = {
-    "import_removed": "with the import of infection switched off",
-    "periodic": "the periodic R0 of a seasonal model",
-    "at_start": "with the rates frozen at t = 0",
-}
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`tied` counts the parameters that are left out, yet as influential as the last one named."""
+    """`tied` counts the parameters that are left out, yet as influential as the last one named.
+
+    `remarks` say how this R0 differs from the usual one, and `note` why there is none.
+    """
 
     model: str
     scenario: str
     r0: float
     cycle: float
     status: str
+    remarks: Sequence[str]
     note: str
     leading: Sequence[tuple[str, float]]
     tied: int
@@ -35,18 +34,29 @@ class Summary:
     def row(self) -> tuple[object, ...]:
         pairs = [*self.leading, *[("", math.nan)] * LEADING][:LEADING]
         head = (self.model, self.scenario, self.r0, self.cycle, self.status)
-        return (*head, *(cell for pair in pairs for cell in pair), self.tied, self.note)
+        note = self.note or "; ".join(self.remarks)
+        return (*head, *(cell for pair in pairs for cell in pair), self.tied, note)
 
 
-def read_summary(folder: Path) -> Summary:
-    """From results/<model>/<scenario>/."""
-    rows = read_table(folder / "r0.csv", ["quantity", "note"]).set_index("quantity")
-    indices = read_table(folder / "sensitivity.csv", ["parameter"])
-    leading, tied = most_influential(zip(indices["parameter"], indices["index"], strict=True))
-    value, status = rows["value"], rows["status"]["R0"]
-    note = rows["note"]["R0"] if status != "ok" else ""
-    cycle = value.get("R0_cycle", math.nan)
-    return Summary(folder.parent.name, folder.name, value["R0"], cycle, status, note, leading, tied)
+def summarise(results: Results, scenario: str) -> Summary:
+    r0, rows = results.r0(scenario), results.table(f"{scenario}/sensitivity.csv")
+    status = r0["status"]
+    remarks = {
+        "with the import of infection switched off": results.imports_infection(scenario),
+        "the periodic R0 of a seasonal model": status == "periodic",
+        "with the rates frozen at t = 0": status == "at_start",
+        "not determined by the data": results.is_arbitrary(scenario),
+    }
+    return Summary(
+        results.folder.name,
+        scenario,
+        r0.number(),
+        results.r0(scenario, "R0_cycle").number(),
+        status,
+        [words for words, applies in remarks.items() if applies and status != "undefined"],
+        r0["note"] if status == "undefined" else "",
+        *most_influential((row["parameter"], row.number("index")) for row in rows),
+    )
 
 
 def most_influential(
@@ -65,7 +75,8 @@ def _size(index: float) -> float:
 
 
 def summary_text(summaries: Sequence[Summary], results: Path) -> str:
-    marks = {status: "*" * i for i, status in enumerate(_statuses(summaries), 1)}
+    remarks = dict.fromkeys(remark for s in summaries for remark in s.remarks)
+    marks = {remark: f"[{i}]" for i, remark in enumerate(remarks, 1)}
     table = [["model", "scenario", "R0", "R0_cycle", "most influential (sensitivity index)"]]
     for i, s in enumerate(summaries):
         leading = ", ".join(f"{name} {index:+.2g}" for name, index in s.leading)
@@ -73,7 +84,7 @@ def summary_text(summaries: Sequence[Summary], results: Path) -> str:
             [
                 "" if i and summaries[i - 1].model == s.model else s.model,
                 s.scenario,
-                (_rounded(s.r0) or "undefined") + marks.get(s.status, ""),
+                " ".join([_rounded(s.r0) or "undefined", *(marks[r] for r in s.remarks)]),
                 _rounded(s.cycle),
                 leading + f" (tied with {s.tied} more)" * bool(s.tied),
             ]
@@ -81,7 +92,7 @@ def summary_text(summaries: Sequence[Summary], results: Path) -> str:
     columns = [column for column in zip(*table, strict=True) if any(column[1:])]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
     lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-    notes = [f"{mark} {STATUS_WORDS[status]}" for status, mark in marks.items()]
+    notes = [f"{mark} {remark}" for remark, mark in marks.items()]
     if any(not math.isnan(s.cycle) for s in summaries):
         notes.append("R0 is per generation; R0_cycle is from host to host, round the whole cycle.")
     for s in summaries:
@@ -92,10 +103,6 @@ def summary_text(summaries: Sequence[Summary], results: Path) -> str:
         "Open index.html there in a browser. It leads to each model's report.html.",
     ]
     return "\n\n".join("\n".join(part) for part in (lines, notes, where) if part) + "\n"
-
-
-def _statuses(summaries: Sequence[Summary]) -> list[str]:
-    return [status for status in STATUS_WORDS if any(s.status == status for s in summaries)]
 
 
 def _rounded(r0: float) -> str:

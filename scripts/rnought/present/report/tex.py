@@ -46,9 +46,13 @@ def _figure(figure: d.Figure) -> str:
     if re.search(r'[%#{}\\"\n]|\^\^|  ', figure.stem):
         picture = f"See {escape(figure.stem)}.pdf; TeX cannot open a file of this name."
     else:
-        size = r"width=\linewidth,height=0.42\textheight,keepaspectratio"
-        picture = rf"\includegraphics[{size}]{{\detokenize{{{figure.stem}.pdf}}}}"
-    lines = [r"\begin{figure}[H]", r"\centering", picture, rf"\caption[]{{{_text(figure.caption)}}}"]
+        picture = rf"\plot{{\detokenize{{{figure.stem}.pdf}}}}"
+    lines = [
+        r"\begin{figure}[H]",
+        r"\centering",
+        picture,
+        rf"\caption[]{{{_text(figure.caption)}}}",
+    ]
     return "\n".join([*lines, r"\end{figure}"])
 
 

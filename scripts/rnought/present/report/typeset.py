@@ -8,6 +8,7 @@ from rnought.inputs.expression import FUNCTIONS, Expr
 from rnought.inputs.parser import ExpressionError, parse
 from rnought.inputs.printer import ATOM, PRECEDENCE, PRODUCT, SUM
 from rnought.present.report.document import Math, Text
+from rnought.present.report.rounding import number_text, threshold_digits
 from rnought.symbolic.latex import GREEK, Notation, function_latex, number_latex, times
 
 # Widths are in letters; about this many fill a line of report.tex.
@@ -33,19 +34,17 @@ def number(value: float, digits: int = 4, *, signed: bool = False) -> Text:
     return text.replace("-", "−")
 
 
-def number_text(value: float, digits: int = 4) -> str:
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value:.{digits}g}"
+def r0_number(value: float) -> Text:
+    return number(value, threshold_digits(value))
 
 
-def threshold_digits(value: float) -> int:
-    """Enough digits that an R0 which is not 1 never reads as 1."""
-    return next((d for d in range(4, 11) if f"{value:.{d}g}" != "1"), 4)
-
-
-def percent(share: float) -> str:
-    """Rounded, but never to 0% or 100% unless it is."""
-    digits = next((d for d in range(2, 9) if float(f"{100 * share:.{d}g}") != 100), 3)
-    return number_text(100 * share, digits) + "%"
+def interval(low: float, high: float, digits: int = 4) -> Text:
+    if math.isnan(low) and math.isnan(high):
+        return MISSING
+    lower, upper = number(low, digits), number(high, digits)
+    if math.isnan(low) or math.isnan(high):
+        return ["below ", upper] if math.isnan(low) else ["above ", lower]
+    return [lower, " to ", upper]
 
 
 class Typesetter:
@@ -120,7 +119,9 @@ class Typesetter:
                 wants_operand = False
             elif not wants_operand and token == ")" and depth:
                 depth -= 1
-            elif (token in "+*/^" and not wants_operand) or token == "-" or (token == "," and depth):
+            elif (
+                (token in "+*/^" and not wants_operand) or token == "-" or (token == "," and depth)
+            ):
                 # A hyphen, as in "S-shaped", has no space beside it; stages space their minus.
                 if token == "-" and (tokens[end + 1 : end + 2] == [" "]) == wants_operand:
                     break
@@ -222,7 +223,9 @@ def latex_width(latex: str) -> float:
 
     def size(text: str) -> float:
         letters = re.sub(r"[{}_^ ]", "", text)
-        return sum(8 if ord(c) > 0x3FF else 1.55 if c.isupper() or c == "m" else 1.1 for c in letters)
+        return sum(
+            8 if ord(c) > 0x3FF else 1.55 if c.isupper() or c == "m" else 1.1 for c in letters
+        )
 
     return size(shown) - 0.22 * size(small)
 

@@ -1,0 +1,109 @@
+"""The result files of one model, as the reports read them."""
+
+import csv
+import math
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rnought.inputs.model import Model
+from rnought.inputs.settings import Labels
+from rnought.storage.files import read_json
+from rnought.storage.ingested import read_model, read_settings
+from rnought.symbolic.derived import Derivation, read_derivation
+
+# The apostrophe that keeps a spreadsheet from running a cell.
+_GUARD = re.compile(r"^'(?=[\s']*[-=+@]|\t)")
+# A formula written out in full can be longer than the csv module expects of a cell.
+csv.field_size_limit(2**31 - 1)
+
+
+class Row(dict[str, str]):
+    """Cells are text, as in the file. A row that is absent is empty, and so are all its cells."""
+
+    def __missing__(self, column: str) -> str:
+        return ""
+
+    def number(self, column: str = "value") -> float:
+        return float(self[column]) if self[column] else math.nan
+
+
+class Rows(list[Row]):
+    def where(self, **cells: str) -> "Rows":
+        return Rows(row for row in self if all(row[key] == cells[key] for key in cells))
+
+    def first(self, **cells: str) -> Row:
+        return next(iter(self.where(**cells)), Row())
+
+    def distinct(self, column: str) -> list[str]:
+        return list(dict.fromkeys(row[column] for row in self))
+
+
+def read_rows(path: Path) -> Rows:
+    with path.open(encoding="utf-8", newline="") as file:
+        header, *lines = ([_GUARD.sub("", cell) for cell in line] for line in csv.reader(file))
+    return Rows(Row(zip(header, line, strict=True)) for line in lines)
+
+
+class Results:
+    """Paths are relative to results/<model>/. A table that is absent has no rows.
+
+    Earlier settings may have left files behind, so the manifest alone says which scenarios, sweeps,
+    trends and fits there are.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest: dict[str, Any] = read_json(folder / "ingested/manifest.json")
+        self.scenarios: list[str] = self.manifest["scenarios"] + ["fitted"] * self.manifest["fit"]
+        self._tables: dict[str, Rows] = {}
+
+    @cached_property
+    def model(self) -> Model:
+        return read_model(self.folder / "ingested/model.json")
+
+    @cached_property
+    def labels(self) -> Labels:
+        return read_settings(self.folder / "ingested/labels.json", Labels)
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        return read_derivation(self.folder / "derived/derivation.json")
+
+    @property
+    def title(self) -> str:
+        return self.labels.title or self.folder.name
+
+    def has(self, path: str) -> bool:
+        return (self.folder / path).is_file()
+
+    def table(self, path: str) -> Rows:
+        if path not in self._tables:
+            self._tables[path] = read_rows(self.folder / path) if self.has(path) else Rows()
+        return self._tables[path]
+
+    def each(self, file: str) -> list[str]:
+        """The path of a scenario's file, for every scenario."""
+        return [f"{scenario}/{file}" for scenario in self.scenarios]
+
+    def r0(self, scenario: str, quantity: str = "R0") -> Row:
+        return self.table(f"{scenario}/r0.csv").first(quantity=quantity)
+
+    def check(self, name: str, scenario: str = "") -> Row:
+        """The scenario's own verdict, or else that of the model."""
+        rows = self.table("checks.csv").where(check=name)
+        return rows.first(scenario=scenario) or rows.first(scenario="")
+
+    def value(self, scenario: str, name: str) -> float:
+        return self.table("parameters.csv").first(scenario=scenario, name=name).number()
+
+    def imports_infection(self, scenario: str) -> bool:
+        return any(self.value(scenario, p) != 0 for p in self.derivation.import_parameters)
+
+    def is_arbitrary(self, scenario: str) -> bool:
+        """Whether the scenario is a fit that leaves R0 open."""
+        if not (self.manifest["fit"] and scenario == "fitted"):
+            return False
+        estimate = self.table("fit/estimates.csv").first(name="R0", kind="reproduction_number")
+        return estimate["status"] == "not_identifiable"
