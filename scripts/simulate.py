@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rnought.errors import AnalysisError
@@ -47,7 +46,10 @@ def main(
 
     def write(name: str, columns: Any, keys: list[Any], found: list[Trajectory]) -> None:
         table = trajectory_schema(system.model, columns)
-        parts = [_rows(*each, list(table.columns)) for each in zip(keys, found, strict=True)]
+        parts = [
+            pd.DataFrame(dict(zip(columns, key, strict=True)) | run.columns(system.model))
+            for key, run in zip(keys, found, strict=True)
+        ]
         write_table(out / name, pd.concat(parts) if parts else [], table)
 
     write("trajectory.csv", {}, [()], [run])
@@ -59,12 +61,6 @@ def main(
 def _indices(path: Path) -> dict[str, float]:
     table = read_table(path, text=["parameter"])
     return dict(zip(table["parameter"], table["index"], strict=True))
-
-
-def _rows(key: tuple[Any, ...], run: Trajectory, columns: list[str]) -> pd.DataFrame:
-    observables = np.where(np.isfinite(run.observables), run.observables, np.nan)
-    cells = [*key, run.times, *run.states, *observables]
-    return pd.DataFrame(dict(zip(columns, cells, strict=True)))
 
 
 if __name__ == "__main__":

@@ -36,6 +36,10 @@ class AnalysisError(RnoughtError):
     """The input is well formed, but a computation has no answer that can be trusted."""
 
 
+class RnoughtWarning(UserWarning):
+    """A doubt about the input or a result, where there is no log to hold it."""
+
+
 def describe(problems: Iterable[Problem], noun: str) -> str:
     """List problems under the file that has them."""
     by_file: dict[str, list[Problem]] = {}

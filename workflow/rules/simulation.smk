@@ -18,7 +18,10 @@ rule simulate:
         settings=ingested("settings/simulation.json"),
         runs=ingested("settings/runs.json"),
         # The indices choose the parameter to sweep, where the user names none.
-        sensitivity=lambda wildcards: [f"results/{wildcards.model}/{wildcards.scenario}/sensitivity.csv"] * (not manifest(wildcards.model)["sweeps"]),
+        sensitivity=lambda wildcards: [
+            f"results/{wildcards.model}/{wildcards.scenario}/sensitivity.csv"
+        ]
+        * (not manifest(wildcards.model)["sweeps"]),
     output:
         trajectory="results/{model}/{scenario}/trajectory.csv",
         sweeps="results/{model}/{scenario}/sweeps.csv",

@@ -28,7 +28,7 @@ def stopped(system: System, stop: Stop, earlier: Array, p: Array) -> str:
     model, when = system.model, f"At t = {stop.time:.6g}"
     places = [(c, term) for c, rate in model.equations.items() for term in _terms(rate)]
     sizes = np.abs(system.field([term for _, term in places])(stop.time, stop.state, p))
-    growth = np.abs(stop.state) / np.maximum(np.abs(earlier[:, 0]), np.abs(earlier[:, 0]).max())
+    growth = np.abs(stop.state) / (earlier[:, 0].max() or 1.0)
     exploded = stop.time > 0 and not (growth < 1e6).all()
     ranked = [places[i] for i in np.argsort(-np.nan_to_num(sizes, nan=np.inf), kind="stable")]
     if not stop.finite and not exploded:

@@ -26,10 +26,13 @@ def main_run(system: System, scenario: Scenario, times: Array) -> tuple[Trajecto
         run = simulate(system, scenario, times)
     except NegativeCompartmentError as error:
         run, fault = error.partial, f"{error} The trajectory ends before that time."
-    gaps = _gaps(system, scenario, run, 1e-7)
+    # Each try is slower than the one before, and few models need more than the first.
+    gaps = _gaps(system, scenario, run, 1e-7, relative=False)
+    if gaps.max() > _AGREEMENT and not run.warnings:
+        gaps = _gaps(system, scenario, run, 1e-7, relative=True)
     if gaps.max() > _AGREEMENT and not run.warnings and not fault:
         run = simulate(system, scenario, times, rtol=1e-12)
-        gaps = _gaps(system, scenario, run, 1e-10)
+        gaps = _gaps(system, scenario, run, 1e-9, relative=True)
 
     apart = run.times[gaps > _AGREEMENT]
     agreement = (
@@ -46,10 +49,12 @@ def main_run(system: System, scenario: Scenario, times: Array) -> tuple[Trajecto
     ]
 
 
-def _gaps(system: System, scenario: Scenario, run: Trajectory, rtol: float) -> Array:
+def _gaps(
+    system: System, scenario: Scenario, run: Trajectory, rtol: float, *, relative: bool
+) -> Array:
     """At each time, how far the second solver is from the run; inf where it has given up."""
     try:
-        other = simulate(system, scenario, run.times, rtol, "radau")
+        other = simulate(system, scenario, run.times, rtol, "radau", relative=relative)
     except SimulationError as error:
         other = error.partial
     peaks = run.states.max(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rnought.errors import AnalysisError
 from rnought.inputs.expression import SWITCHES, walk
+from rnought.inputs.model import Model
 from rnought.inputs.values import Scenario
 from rnought.numeric import breakdown
 from rnought.numeric.stepping import Method, Stop, Stretch
@@ -17,6 +18,8 @@ from rnought.symbolic.codegen import evaluate
 # ordinary absolute tolerance loses the trace of infection from which a later wave grows.
 _FLOOR = 1e-290
 _LEAD_IN = 1e-7
+# However few times are asked for, the run is searched for faults at so many.
+_WATCHED_TIMES = 201
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Trajectory:
     states: Array
     observables: Array
     warnings: tuple[str, ...] = ()
+
+    def columns(self, model: Model) -> dict[str, Array]:
+        """As in trajectory.csv. An output is NaN where it has no value."""
+        observables = np.where(np.isfinite(self.observables), self.observables, np.nan)
+        names = ["time", *model.compartments, *model.observables]
+        return dict(zip(names, [self.times, *self.states, *observables], strict=True))
 
 
 class SimulationError(AnalysisError):
@@ -52,14 +61,23 @@ class _Run:
 
 
 def simulate(
-    system: System, scenario: Scenario, times: Array, rtol: float = 1e-9, method: Method = "lsoda"
+    system: System,
+    scenario: Scenario,
+    times: Array,
+    rtol: float = 1e-9,
+    method: Method = "lsoda",
+    *,
+    relative: bool = True,
 ) -> Trajectory:
-    """The run from the scenario's initial values at t = 0, at `times`, none of them negative."""
+    """The run from the scenario's initial values at t = 0, at `times`, none of them negative.
+
+    Without `relative` the solver does not follow a compartment that has all but vanished.
+    """
     start, p = system.vectors(scenario)
     times = np.asarray(times, float)
-    grid = np.union1d(times, [0.0])
-    run = _solve(system, start, p, grid, rtol, method, relative=True)
-    if run.stop and _first_negative(run, rtol) is None:
+    grid = np.union1d(times, np.linspace(0, times.max(), _WATCHED_TIMES)[:-1])
+    run = _solve(system, start, p, grid, rtol, method, relative=relative)
+    if run.stop and relative and _first_negative(run, rtol) is None:
         # Rounding in a difference of large terms can swamp a compartment near zero.
         run = _solve(system, start, p, grid, rtol, method, relative=False)
     if run.stop and run.stop.finite and method == "lsoda" and _first_negative(run, rtol) is None:
@@ -107,7 +125,7 @@ def _solve(
         # An empty compartment has no size to be relative to. The lead-in lets it gain one.
         atol = np.where(x > 0, _FLOOR, 1e-3 * rtol * np.clip(x[x > 0].min(initial=1.0), 1e-9, 1))
         if not relative:
-            atol = 1e-4 * rtol * np.maximum(np.minimum(x, 1.0), 1e-2 * min(x.max() or 1.0, 1.0))
+            atol = np.full(len(x), 1e-5 * rtol * min(x.max() or 1.0, 1.0) + 1e-16 * x.max())
         # With the empty compartments last, elimination cannot leak rounding errors into them,
         # which would start an epidemic from nothing.
         stretch = Stretch(system.rates, p, a, np.lexsort((infected, x == 0)), longest)
@@ -135,7 +153,7 @@ def _longest_step(system: System, p: Array, times: Array) -> float:
 def _first_negative(run: _Run, rtol: float) -> tuple[int, int] | None:
     """The row and column of the first value that is below zero by more than the solver's error."""
     so_far = np.maximum.accumulate(np.abs(run.states), axis=1)
-    noise = 100 * (rtol * so_far + run.floors) + 1e-14 * so_far.max(axis=0)
+    noise = 100 * (rtol * so_far + run.floors)
     columns, rows = np.nonzero((run.states < -noise).T)
     return (int(rows[0]), int(columns[0])) if len(rows) else None
 

@@ -19,8 +19,8 @@ def draw_indices(sensitivity: pd.DataFrame, words: Lettering) -> Figure:
     axes = figure.subplots()
     values, places = shown["index"].tolist(), range(len(shown))
     bars = axes.barh(places, values, 0.7, color=[RED if v > 0 else BLUE for v in values])
-    axes.bar_label(bars, [tick_number(v, 3) for v in values], padding=2, fontsize=7)
-    axes.set_yticks(places, [words.legend(name, 52) for name in shown["parameter"]], fontsize=7.5)
+    axes.bar_label(bars, [tick_number(v, 3) for v in values], padding=2, fontsize=8)
+    axes.set_yticks(places, [words.legend(name, 60) for name in shown["parameter"]], fontsize=8.5)
     axes.axvline(0, color="black", linewidth=0.6)
     low, high = min(*values, 0), max(*values, 0)
     room = 0.25 * (high - low)
@@ -35,5 +35,5 @@ def draw_indices(sensitivity: pd.DataFrame, words: Lettering) -> Figure:
         "undefined": missing,
     }
     if others := ", ".join(f"{count} {kind}" for kind, count in counts.items() if count):
-        figure.supxlabel(f"Indices not drawn: {others}.", color=GREY, fontsize=7)
+        figure.supxlabel(f"Indices not drawn: {others}.", color=GREY, fontsize=8)
     return figure

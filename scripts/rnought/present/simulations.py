@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from rnought.inputs.model import Model
 from rnought.present.style import (
@@ -107,9 +108,9 @@ def _chosen(model: Model, names: list[str]) -> list[str]:
 
 
 def _title(axes: Axes, name: str, words: Lettering, count: int) -> None:
-    description = words.description(name, 28 if count < 7 else 21)
-    axes.set_title(description, fontsize=7.5)
-    axes.locator_params(nbins=4)
+    description = words.description(name, 32 if count < 7 else 24)
+    axes.set_title(description, fontsize=8.5)
+    axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
     _finish(axes, words.axis(name), words.time)
 
 
@@ -121,8 +122,18 @@ def _finish(axes: Axes, y_label: str, x_label: str) -> None:
         axes.set_ylim(sorted([0, 1.1 * high]))
     elif low == high == 0:
         axes.set_ylim(-0.02, 1)
+    elif low > 0 and all(_is_spike(np.asarray(line.get_ydata())) for line in axes.get_lines()):
+        axes.set_yscale("log")
+        axes.set_ylim(max(low, 1e-9 * high) / 2, 2 * high)
+        axes.yaxis.set_major_locator(LogLocator(numticks=5))
+        axes.minorticks_off()
     elif 0 <= low < high / 2:
         axes.set_ylim(bottom=-0.02 * high)
+
+
+def _is_spike(values: np.ndarray) -> bool:
+    """Whether a linear scale would show a peak at the very start, and then a line on the axis."""
+    return bool(values[len(values) // 10 :].max() < 0.01 * values.max())
 
 
 def _say_left_out(figure: Figure, shown: int, total: int, table: str) -> None:

@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from rnought.inputs.settings import Labels
 from rnought.storage.files import replacing
@@ -29,23 +30,26 @@ _DOTS_PER_INCH = 200
 matplotlib.rcdefaults()
 matplotlib.rcParams.update(
     {
-        "axes.formatter.limits": (-3, 5),
+        "axes.formatter.limits": (-4, 6),
         "axes.formatter.useoffset": False,
         "axes.linewidth": 0.6,
         "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
         "axes.spines.right": False,
         "axes.spines.top": False,
-        "axes.titlesize": 8.5,
+        "axes.titlesize": 9.5,
+        "axes.titley": 1.0,
         "figure.dpi": _DOTS_PER_INCH,
-        "figure.labelsize": 8,
-        "figure.titlesize": 9,
-        "font.size": 8,
-        "legend.fontsize": 7.5,
+        "figure.labelsize": 9,
+        "figure.titlesize": 10,
+        "font.family": ["STIXGeneral", "DejaVu Sans"],
+        "font.size": 9,
+        "legend.fontsize": 8.5,
         "legend.frameon": False,
         "lines.linewidth": 1.3,
+        "mathtext.fontset": "stix",
         "pdf.fonttype": 42,  # many journals refuse the default, Type 3
-        "xtick.labelsize": 7,
-        "ytick.labelsize": 7,
+        "xtick.labelsize": 8,
+        "ytick.labelsize": 8,
     }
 )
 
@@ -90,7 +94,7 @@ class Lettering:
     def legend(self, name: str, width: int = 32) -> str:
         """The symbol, and the description where there is one."""
         description = self.description(name, width, 1)
-        return self.symbol(name) + (f", {description}" if description else "")
+        return self.symbol(name) + (f": {description}" if description else "")
 
     @property
     def time(self) -> str:
@@ -135,8 +139,24 @@ def notice(text: str) -> Figure:
     return figure
 
 
+class _Ticks(ScalarFormatter):
+    """A very large or small number carries its own power of ten, not one at the axis's end."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos)
+        if not (text and self.orderOfMagnitude):
+            return text
+        return tick_number(float(text.replace("−", "-")) * 10.0**self.orderOfMagnitude, 8)
+
+    def get_offset(self) -> str:
+        return ""
+
+
 def save(figure: Figure, stem: Path) -> None:
     """Write <stem>.png and <stem>.pdf. Equal figures give equal bytes."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(_Ticks())
     if (engine := figure.get_layout_engine()) and figure.axes:
         engine.execute(figure)
     figure.set_layout_engine(None)  # or each file would be laid out again, with a spare drawing
