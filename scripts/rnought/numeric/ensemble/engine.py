@@ -53,7 +53,7 @@ class Ensemble:
         times = {when: None for node in nodes if node.op in SWITCHES for when in node.args[1:]}
         self._switches = system.field(list(times))
         self._problem = Problem(model, len(times), [model.expand(name(key)) for key in peaks])
-        # The more compartments an equation holds, the dearer a stiff step is beside an explicit one.
+        # The more compartments in an equation, the dearer a stiff step is beside an explicit one.
         links = np.mean([len(rate.names & model.rates.keys()) for rate in model.rates.values()])
         self._explicit_steps = (int(100 * (1 + links)), int(400 * (1 + links)))
         self._solvers: dict[Method, Solver] = {}
@@ -68,7 +68,7 @@ class Ensemble:
             raise ValueError("x and p need a row for each compartment and each parameter")
         if len(times) < 2 or not np.isfinite(times).all() or not (np.diff(times) > 0).all():
             raise ValueError("there must be two times or more, and they must rise")
-        inputs = np.vstack([x, p, self._switches(0.0, x, p), _floor(x)], dtype=float)
+        inputs = np.vstack([x, p, self._switches(0.0, x, p), negligible(x)], dtype=float)
         draws, count = inputs.shape[1], len(self.peaks)
         out = np.empty((2 + 2 * count + len(self.variables) * len(times), draws))
 
@@ -111,7 +111,7 @@ class Ensemble:
         return f"{self.variables[fault - NEGATIVE]} is negative at t = {time:.4g}"
 
 
-def _floor(x: Array) -> Array:
+def negligible(x: Array) -> Array:
     """For each draw, a size that is negligible beside every compartment that starts filled."""
     smallest = np.where(x > 0, x, np.inf).min(axis=0)
     return np.maximum(1e-6 * np.where(smallest < np.inf, smallest, 1), 1e-12 * x.max(axis=0))

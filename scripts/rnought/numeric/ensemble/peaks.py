@@ -37,7 +37,7 @@ class Peaks:
             self.heights[i], self.times[i] = -float("inf"), float("nan")
 
     def update(self, t: Lanes, h: Lanes, accepted: Mask) -> None:
-        """Look at the ends and thirds of the last step, and at the top of the cubic through them."""
+        """Look at the ends and thirds of the last step, and the top of the cubic through them."""
         stepper, third = self.stepper, h * (1 / 3)
         times = [t, t + third, t + 2 * third, t + h]
         for point, values in enumerate(self._values):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from llvmlite import ir
 
-from rnought.inputs.expression import Expr
+from rnought.inputs.expression import SWITCHES, TIME, Expr, walk
 from rnought.inputs.model import Model
 from rnought.numeric.ensemble.expressions import write_function
 from rnought.numeric.ensemble.lanes import (
@@ -42,6 +42,12 @@ class Problem:
     @property
     def variables(self) -> int:
         return len(self.model.compartments) + len(self.model.observables)
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether a rate or a followed peak depends on time other than through a switch."""
+        nodes = walk([*self.model.rates.values(), *self.peaks], lambda n: n.op not in SWITCHES)
+        return any(node is TIME for node in nodes)
 
 
 class Solver:
@@ -89,6 +95,8 @@ class _Writer:
         self.rtol, self.free_steps, self.earned_steps = map(settings.number, range(3))
         self.start = self.times.number(0)
         self.span = self.times.number(self.points - 1) - self.start
+        # A solver at rest would stride over a season or a smooth campaign.
+        self.longest = self.span * (1e-3 if problem.is_forced else 1.0)
         space = self.space = Workspace(scratch, tables)
         self.stepper = Stepper(routine, space, model, method)
         self.peaks = Peaks(routine, space, model, self.stepper, problem.peaks)
@@ -155,8 +163,8 @@ class _Writer:
             self.t[0] = t = where(accepted, where(lands, stop[0], t + h), t)
             proposed = h * _growth(error)
             proposed = where(accepted & lands, larger(proposed, wish), proposed)
-            self.h[0] = where(active, proposed, wish)
-            self.steps[0] += 1.0 * (active & ~(accepted & lands))
+            self.h[0] = where(active, smaller(proposed, self.longest), wish)
+            self.steps[0] += 1.0 * (active & ~(accepted & (lands | (h >= self.longest))))
             earned = self.earned_steps * (t - self.start) / self.span
             fault[0] = where(self.steps[0] > self.free_steps + earned, TOO_MANY_STEPS, fault[0])
             stalled = proposed < 1e-15 * (abs(t) + 1e-10 * self.span)

@@ -57,7 +57,9 @@ UNCERTAINTY = schema(
 R0_PROBABILITY = schema({"quantity": text(), **_numbers("value", "low", "high"), "note": text()})
 
 _PAIR = {"target": text(), "parameter": text()}
-_STATUS = {"status": text("ok", "undefined"), "note": text()}
+# With one of the DOUBTS as its status, a row has numbers that may mislead.
+TOO_FEW, NOT_MONOTONE = DOUBTS = ("too_few_draws", "not_monotone")
+_STATUS = {"status": text("ok", *DOUBTS, "undefined"), "note": text()}
 
 PRCC = schema(
     {**_PAIR, **_numbers("prcc", "low", "high", "p_value"), **_STATUS},

@@ -1,0 +1,37 @@
+"""PRCC, Sobol indices, the distribution of R0 and bands on the trajectories, for one scenario."""
+
+from pathlib import Path
+
+from rnought.job import log, run_job
+from rnought.numeric.uncertainty.evaluation import evaluate, joined
+from rnought.numeric.uncertainty.files import read_chunk, read_experiment
+from rnought.numeric.uncertainty.progress import progress
+from rnought.numeric.uncertainty.tables import write_tables
+
+
+def main(
+    model: Path,
+    scenario: Path,
+    derivation: Path,
+    ranges: Path,
+    settings: Path,
+    simulation: Path,
+    chunks: list[Path],
+    threads: int,
+    out: Path,
+) -> None:
+    """Without chunks, the draws are evaluated here."""
+    experiment = read_experiment(model, scenario, derivation, ranges, settings, simulation)
+    place = f"{out.parent.name}, {experiment.scenario.name}"
+    if chunks:
+        evaluated = joined([read_chunk(path) for path in chunks])
+    else:
+        draws = range(experiment.design.draws)
+        evaluated = evaluate(experiment, draws, threads, progress(log, place))
+    for check in write_tables(out, experiment, evaluated):
+        tell = log.warning if check.verdict == "fails" else log.info
+        tell("%s: %s", place, check.detail)
+
+
+if __name__ == "__main__":
+    run_job(main)

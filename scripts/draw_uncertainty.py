@@ -1,0 +1,35 @@
+"""Draw the global sensitivity and the uncertainty of one scenario."""
+
+from pathlib import Path
+
+from rnought.job import run_job
+from rnought.present.style import Lettering, save
+from rnought.present.uncertainty.indices import draw_prcc, draw_sobol
+from rnought.present.uncertainty.spread import draw_bands, draw_prcc_time, draw_r0_distribution
+from rnought.storage.ingested import read_model
+from rnought.storage.reading import read_table
+
+TEXT = ("target", "parameter", "variable", "quantity", "origin", "status", "note")
+
+
+def main(model: Path, labels: Path, tables: list[Path], out: Path) -> None:
+    structure = read_model(model)
+    # The columns of responses.csv are named after the targets.
+    table = {path.stem: read_table(path, TEXT * (path.stem != "responses")) for path in tables}
+    variables = [*structure.compartments, *structure.observables]
+    words = Lettering.read(labels, [*variables, *structure.parameters])
+    assumed = bool((table["sampled_parameters"]["origin"] == "assumed").any())
+    r0 = table["r0"].set_index("quantity")["value"]["R0"]
+    followed = table["prcc_time"]["variable"].unique()
+    first = [*followed, *structure.outputs, *structure.infected, *structure.compartments]
+
+    distribution = draw_r0_distribution(table["responses"], table["r0_probability"], r0, assumed)
+    save(distribution, out / "r0_distribution")
+    save(draw_prcc(table["prcc"], words, assumed), out / "prcc")
+    save(draw_sobol(table["sobol"], words, assumed), out / "sobol")
+    save(draw_prcc_time(table["prcc_time"], words, assumed), out / "prcc_time")
+    save(draw_bands(table["bands"], first, words, assumed), out / "bands")
+
+
+if __name__ == "__main__":
+    run_job(main)

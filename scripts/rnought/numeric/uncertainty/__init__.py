@@ -1,0 +1,1 @@
+"""Global sensitivity and uncertainty: sample, evaluate, analyse. See docs/uncertainty.md."""

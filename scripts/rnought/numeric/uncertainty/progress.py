@@ -1,0 +1,21 @@
+"""A line on the terminal now and then, while long work goes on."""
+
+import logging
+import time
+from collections.abc import Callable
+
+_SECONDS = 10.0
+
+
+def progress(log: logging.Logger, place: str) -> Callable[[int, int], None]:
+    start = last = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if now - last >= _SECONDS and done < total:
+            last, left = now, (now - start) * (total - done) / done
+            # Only warnings reach the terminal.
+            log.warning("%s: %d of %d draws done, about %.0f s to go", place, done, total, left)
+
+    return report
