@@ -16,10 +16,12 @@ REPRODUCTION_NUMBERS = ("R0", "R0_cycle")
 class Quantity:
     """What a claim is about, with names spelled as in the model.
 
-    kind       R0, R0_cycle, disease_free, endemic, trajectory, bound or bifurcation
+    kind       R0, R0_cycle, disease_free, endemic, trajectory, bound, bifurcation or trend
     target     what is read off a state: a compartment, or any expression such as I_h/N_h
     parameter  where given, the claim is about the sensitivity index to this parameter
     changes    values that replace the scenario's, as in `R0(a = 0.25)`
+    series     for a trend, the column of observations.csv, as typed
+    statistic  for a trend, R_squared, F, or the power of T whose coefficient is meant
     """
 
     kind: str
@@ -27,6 +29,8 @@ class Quantity:
     parameter: str = ""
     time: float = 0.0
     changes: tuple[tuple[str, float], ...] = ()
+    series: str = ""
+    statistic: str = ""
 
     @property
     def is_reproduction_number(self) -> bool:

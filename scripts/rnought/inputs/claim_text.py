@@ -24,12 +24,18 @@ _USAGE = {
     "formula": "formula(quantity)",
     "bound": "bound(population)",
     "bifurcation": "bifurcation",
+    "trend": "trend(series, R2), trend(series, F) or trend(series, T^power)",
 }
 _KINDS = {re.sub("_", "", kind).casefold(): kind for kind in _USAGE} | {
     "ro": "R0",
     "r0^2": "R0_cycle",
     "dfe": "disease_free",
     "sensitivity": "index",
+}
+_STATISTICS = dict.fromkeys(("r2", "r^2", "rsquared"), "R_squared") | {
+    "f": "F",
+    "constant": "0",
+    "t": "1",
 }
 _DIRECTIONS = {"forward": "forward|supercritical", "backward": "backward|subcritical"}
 _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)(%?)")
@@ -92,13 +98,16 @@ class ClaimText:
         match kind, arguments:
             case "R0" | "R0_cycle" | "bifurcation", _:
                 return Quantity(kind, changes=tuple(map(self._change, arguments)))
-            case "disease_free" | "endemic" | "bound", [target]:
-                return Quantity(kind, self._expression(target))
+            case "disease_free" | "endemic" | "bound", [target, *changes]:
+                values = tuple(map(self._change, changes))
+                return Quantity(kind, self._expression(target), changes=values)
             case "trajectory", [target, time]:
                 when = read_number(re.sub(r"^t *=", "", time), self.convention)
                 if when < 0:
                     raise ClaimError(f"the time {time} lies before the start, which is 0")
                 return Quantity(kind, self._expression(target), time=when)
+            case "trend", [series, statistic]:
+                return Quantity(kind, series=series, statistic=_statistic(statistic))
             case "index", [inner, parameter]:
                 of = self._plain(inner)
                 if of.parameter or of.kind not in (*REPRODUCTION_NUMBERS, "endemic"):
@@ -135,6 +144,15 @@ def _known(text: str, names: Names, what: str) -> str:
     if found := names.find(text.strip()):
         return found
     raise ClaimError(f'"{text.strip()}" is not {what} in the model{names.suggest(text)}')
+
+
+def _statistic(text: str) -> str:
+    key = _key(text)
+    if power := re.fullmatch(r"t\^(\d{1,2})", key):
+        return str(int(power[1]))
+    if key not in _STATISTICS:
+        raise ClaimError(f'"{text}" is no part of a trend; write R2, F, constant, T or T^2')
+    return _STATISTICS[key]
 
 
 def _key(text: str) -> str:

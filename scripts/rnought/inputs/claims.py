@@ -110,14 +110,13 @@ def _understood(claim: Claim, printed: Cell, reader: ClaimText) -> Claim:
         raise ClaimError("the cell for what is printed is empty")
     if about.kind == "bifurcation":
         return replace(claim, direction=reader.direction(printed.text))
+    only_numbers = about.kind in ("trajectory", "trend")
     if not is_formula:
         try:
             return replace(claim, figure=reader.figure(printed))
         except NumberError:
-            if about.kind == "trajectory" or not any(
-                map(reader.names.find, names_in(printed.text))
-            ):
+            if only_numbers or not any(map(reader.names.find, names_in(printed.text))):
                 raise
-    if about.kind == "trajectory":
-        raise ClaimError("a trajectory can be checked against a number, not against a formula")
+    if only_numbers:
+        raise ClaimError(f"a {about.kind} can be checked against a number, not against a formula")
     return replace(claim, formula=reader.formula(printed.text))

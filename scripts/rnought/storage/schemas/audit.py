@@ -13,8 +13,10 @@ CAUSES = (
     "day_year",
     "other_scenario",
     "factor",
+    "term",
+    "symbol",
     "own_formula",
-    "truncated",
+    "rounding",
     "counterexample",
 )
 

@@ -1,0 +1,51 @@
+"""When a computed number agrees with a printed one."""
+
+import math
+
+from rnought.inputs.claim import Figure
+
+RELATIVE_TOLERANCE = 1e-6
+# A bare 0 says that there is nothing, not that there is less than a half.
+_UNIT_OF_ZERO = 0.01
+
+
+def tolerance(figure: Figure) -> float:
+    """Half the last printed digit. A value on the half may have been rounded either way."""
+    unit = figure.unit if figure.value else min(figure.unit, _UNIT_OF_ZERO)
+    return max(unit / 2 * (1 + 1e-7), RELATIVE_TOLERANCE * abs(figure.value), 0 if unit else 1e-14)
+
+
+def agrees(figure: Figure, value: float) -> bool:
+    if figure.relation != "=":
+        return value <= figure.value if figure.relation == "<" else value >= figure.value
+    return abs(value - figure.value) <= tolerance(figure)
+
+
+def agrees_but_for_zeros(figure: Figure, value: float) -> bool:
+    """Whether 490 or 25000 is the value to two digits, with zeros that only hold the place.
+
+    100 and 5000 are more often exact than rounded, and are taken as they stand.
+    """
+    if figure.unit != 1 or figure.relation != "=":
+        return False
+    whole = f"{abs(figure.value):.0f}"
+    significant = len(whole.rstrip("0"))
+    return significant > 1 and abs(value - figure.value) <= 10 ** (len(whole) - significant) / 2
+
+
+def is_truncation(figure: Figure, value: float) -> bool:
+    """Whether the printed digits are the first digits of the value."""
+    return figure.value * value > 0 and 0 <= abs(value) - abs(figure.value) < figure.unit
+
+
+def is_rounded_twice(figure: Figure, value: float) -> bool:
+    """As 0.9748 becomes 0.975, and that 0.98."""
+    return figure.value * value > 0 and 0 < abs(figure.value) - abs(value) <= 0.55 * figure.unit
+
+
+def round_unit(figure: Figure) -> float:
+    """The unit of the last digit of 0.5 or 0.25, however many zeros follow; 0 for other numbers."""
+    for digits in (1, 2):
+        if math.isclose(float(f"{figure.value:.{digits}g}"), figure.value, rel_tol=1e-6):
+            return 10.0 ** (math.floor(math.log10(abs(figure.value)) + 1e-6) - digits + 1)
+    return 0.0
