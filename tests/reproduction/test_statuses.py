@@ -223,3 +223,15 @@ def test_births_and_deaths_set_to_zero_close_the_population():
     found = r0_of(equations, "I", VALUES | {"Lambda": 0, "mu": 0}, {"S": 90, "I": 4, "R": 6})
     assert found.r0 == pytest.approx(2)
     assert found.indices == pytest.approx({"beta": 1, "gamma": -1, "Lambda": 0, "mu": 0})
+
+
+@pytest.mark.parametrize("rate", ["exp(k*t)", "exp(-k*t)", "(1 + k)^t"])
+def test_an_exponential_in_time_does_not_hide_a_conserved_total(rate):
+    equations = f"""
+        S: w*V - v*{rate}*S - beta*S*I
+        V: v*{rate}*S - w*V
+        I: beta*S*I - gamma*I
+        R: gamma*I"""
+    values = dict(w=3, v=1, k=0.1, beta=0.01, gamma=0.25)
+    outcome = r0_of(equations, "I", values, dict(S=99, I=1))
+    assert (outcome.result.status, outcome.r0) == ("at_start", pytest.approx(0.01 * 75 / 0.25))

@@ -20,7 +20,8 @@ TRACE = 1e-100
 class Probe:
     """Every name between 0.1 and 0.9, so that each could be a rate or a probability.
 
-    A step or pulse is a random number too: what holds here holds whether it is on or off.
+    A step or pulse is a random number too: what holds here holds whether it is on or off. So is an
+    exponential in time, which would otherwise vanish or drown every other term.
     """
 
     def __init__(self, model: Model, points: int = 6, seed: int = 0) -> None:
@@ -61,7 +62,8 @@ class Probe:
     def _without_switches(self, expressions: list[Expr]) -> list[Expr]:
         done: dict[Expr, Expr] = {}
         for node in walk(expressions, lambda node: node.depends_on_time):
-            if node.op in SWITCHES:
+            grows = node.op in ("exp", "^") and node.args[-1].depends_on_time
+            if node.op in SWITCHES or (grows and node.names.isdisjoint(self.model.compartments)):
                 done[node] = name(repr(node))
                 if repr(node) not in self.values:
                     self.values[repr(node)] = self._draw()
@@ -77,7 +79,7 @@ def conservation_laws(rates: Array, sizes: Array) -> Array:
     absolute terms of each rate, which is the scale of its rounding error. The rows are in reduced
     echelon form, so separate populations come out as separate laws.
     """
-    usable = np.isfinite(rates).all(axis=0) & np.isfinite(sizes).all(axis=0)
+    usable = np.isfinite(rates).all(axis=0) & (sizes < 1e150).all(axis=0)
     if usable.sum() <= len(rates) or not len(rates):
         return np.zeros((0, len(rates)))
     scale = np.linalg.norm(sizes[:, usable], axis=1)

@@ -1,0 +1,44 @@
+import shutil
+
+import pytest
+
+from support.workflow import Study, made_once
+
+MODEL = """\
+title: A small outbreak
+time_unit: day
+equations:
+  S: -beta*S*I + gamma*I
+  I: beta*S*I - gamma*I
+infected: [I]
+"""
+TABLE = """\
+name,value,value:slow,description
+beta,0.002,0.001,Contact rate
+gamma,0.5,,Recovery rate
+S(0),990,,
+I(0),10,,
+"""
+SETTINGS = """\
+simulation: {end: 20, points: 21}
+uncertainty: {samples: 64, sobol_samples: 32}
+"""
+
+
+def analysed(folder):
+    """The model `one` has two scenarios, and `two` has one."""
+    single = TABLE.replace(",value:slow", "").replace(",0.001", "").replace(",,", ",")
+    for name, table in (("one", TABLE), ("two", single)):
+        model = folder / "config/models" / name
+        model.mkdir(parents=True)
+        for file, text in (("model.yaml", MODEL), ("parameters.csv", table)):
+            (model / file).write_text(text)
+        (model / "analysis.yaml").write_text(SETTINGS)
+    Study(folder).run()
+
+
+@pytest.fixture
+def study(tmp_path_factory, tmp_path):
+    """A study of its own in which all is up to date."""
+    finished = made_once(tmp_path_factory, "small", analysed)
+    return Study(shutil.copytree(finished, tmp_path / "study"))
