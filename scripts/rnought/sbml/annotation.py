@@ -1,7 +1,7 @@
 """What model.yaml says and SBML cannot, kept in an annotation so that a round trip loses nothing.
 
 Each entry is <entry key="…" id="…" value="…"/>. The keys are those of model.yaml, and "name",
-"kind" and "unit". Entries speak of things by their SBML ids, and formulas are in the input language.
+"kind" and "unit". Things go by their SBML ids, and formulas are in the input language.
 """
 
 from collections import defaultdict

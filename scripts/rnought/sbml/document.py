@@ -58,8 +58,10 @@ def faults(document: libsbml.SBMLDocument) -> list[tuple[str, str]]:
 
 def _errors(document: libsbml.SBMLDocument) -> Iterator[tuple[str, str]]:
     for error in map(document.getError, range(document.getNumErrors())):
-        harmless = error.getPackage() in _HARMLESS_PACKAGES or any(
-            error.getErrorId() in ids for ids in _NOTES_AND_ANNOTATIONS
+        harmless = (
+            error.getPackage() in _HARMLESS_PACKAGES
+            or re.search(rf"[Pp]ackage '?({'|'.join(_HARMLESS_PACKAGES)})", error.getMessage())
+            or any(error.getErrorId() in ids for ids in _NOTES_AND_ANNOTATIONS)
         )
         if (error.isError() or error.isFatal()) and not harmless:
             # The rule of the specification comes first, and the case in hand last.

@@ -153,7 +153,8 @@ def _names(network: Network, found: Translation, ours: Annotation) -> dict[str, 
         fit = word.isidentifier() and plain_name(word) == word
         return (word if fit else key)[: limits.NAME_CHARACTERS - 10]
 
-    for key in sorted(keys, key=lambda key: wish(key) != key):
+    # Those that can keep their id go first, so that no other takes it.
+    for key in sorted(keys, key=lambda k: wish(k) != k or k in COLUMNS or bool(taken.find(k))):
         word, count = wish(key), 0
         while taken.find(word) or (word in COLUMNS and key not in found.values):
             word = f"{wish(key)}_{(count := count + 1)}"

@@ -14,6 +14,7 @@ from rnought.storage.files import write_text
 from rnought.storage.writing import schema, text, write_table
 
 _WIDTH = 100
+_TIE = "\N{NO-BREAK SPACE}"
 _TABLE = schema(
     {
         key: text()
@@ -29,7 +30,7 @@ def write_folder(
     model, labels, values = draft.model, draft.labels, draft.scenario.values
 
     def texts(formulas: Mapping[str, Expr]) -> dict[str, str]:
-        return {key: to_text(formula) for key, formula in formulas.items()}
+        return {key: _breakable(to_text(formula)) for key, formula in formulas.items()}
 
     about = {"title": labels.title, "source": labels.source, "time_unit": labels.time_unit}
     imports = model.import_parameters
@@ -80,7 +81,20 @@ def _yaml(entries: Mapping[str, Any]) -> str:
     given = {key: value for key, value in entries.items() if value}
     if not given:
         return ""
-    return yaml.dump(given, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=_WIDTH - 10)
+    # PyYAML breaks a line only once it has passed this width.
+    dumped = yaml.dump(
+        given, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=_WIDTH - 25
+    )
+    return dumped.replace(_TIE, " ")
+
+
+def _breakable(formula: str) -> str:
+    """The formula with every space tied, but for those before its terms."""
+    depth, words = 0, []
+    for word in formula.split(" "):
+        words += [" " if word in ("+", "-") and not depth else _TIE, word]
+        depth += word.count("(") - word.count(")")
+    return "".join(words[1:])
 
 
 def _comment(paragraphs: Iterable[str]) -> str:

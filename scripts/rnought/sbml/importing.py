@@ -121,9 +121,8 @@ def _summary(
     folder: Path, study: Path, draft: Draft, reasons: dict[str, str], notes: list[str]
 ) -> str:
     model = draft.model
-    lines = [
-        f"Wrote {folder}: {len(model.compartments)} compartments, {len(model.parameters)} parameters."
-    ]
+    counts = f"{len(model.compartments)} compartments, {len(model.parameters)} parameters"
+    lines = [f"Wrote {folder}: {counts}."]
     if reasons:
         lines.append("Proposed as infected. R0 depends on this, so check it in model.yaml:")
         lines += [f"  {key}: {reason}" for key, reason in reasons.items()]

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnought.inputs import expression as ex
-from rnought.inputs.expression import SWITCHES
+from rnought.inputs.expression import SWITCHES, Expr
+from rnought.inputs.findings import shortened
 from rnought.inputs.model import Model
 from rnought.inputs.printer import to_text
 from rnought.numeric.system import Field
@@ -25,7 +26,7 @@ Mask = NDArray[np.bool_]
 
 # Names only break ties, and settle compartments that do not bear on R0.
 _SUSCEPTIBLE = re.compile(r"(?i:suscep|(un|non)[-_ ]?infect|healthy|target)|^S([_\d]|[a-z]?$)")
-_PAST = re.compile(r"(?i:recover|immun|remov|dead|death|deceas|cumul|total)|^R([_\d]|[a-z]?$)")
+_PAST = re.compile(r"(?i:recover|immun|remov|resist|heal|protect|vaccin)|^R([_\d]|[a-z]?$)")
 _INFECTED = re.compile(r"(?i:infect|expos|latent|symptom|hospital)|^[EI]([_\d]|[a-z]?$)")
 
 
@@ -42,34 +43,45 @@ def propose_infected(
 ) -> Proposal:
     names, graph = model.compartments, _Gains(model)
 
-    def named(pattern: re.Pattern[str], key: str) -> bool:
-        return bool(pattern.search(key) or pattern.search(labels.get(key, "")))
+    def named(pattern: re.Pattern[str]) -> Mask:
+        return np.array([any(map(pattern.search, (c, labels.get(c, "")))) for c in names])
 
-    def uninfected(key: str) -> bool:
-        return named(_SUSCEPTIBLE, key) or named(_PAST, key)
+    susceptible = named(_SUSCEPTIBLE)
+    # The infected leave their compartment in the end; the dead and the counted never do.
+    eligible = graph.left & ~susceptible & ~named(_PAST)
+    by_name = eligible & named(_INFECTED)
+    order = sorted(range(len(names)), key=lambda i: (not susceptible[i], -initial[names[i]]))
+    present, cycles = graph.disease_free(order)
+    if not cycles.any():
+        reason = "only its name says so, as no cycle of transmission was found"
+        return Proposal({names[i]: reason for i in np.flatnonzero(by_name)})
 
-    order = sorted(names, key=lambda key: (not named(_SUSCEPTIBLE, key), -initial[key]))
-    present, cycles = graph.disease_free([names.index(key) for key in order])
-    leads = graph.leads(present) if cycles.any() else None
-    reasons = {}
-    for i, key in enumerate(names):
-        infections = [(s, gain) for s, gain in graph.infections.get(i, []) if present[s]]
-        entry = infections and f"infection of {names[infections[0][0]]} enters it"
-        by_name = named(_INFECTED, key) and not uninfected(key) and key in graph.left
-        if cycles[i] and entry:
-            term = to_text(infections[0][1].size)
-            reasons[key] = f"{entry} ({term if len(term) < 60 else term[:59] + '…'})"
-        elif cycles[i]:
-            reasons[key] = "it is empty without infection, and leads to new infections"
-        elif leads is None:
-            if by_name:
-                reasons[key] = "only its name says so, as no cycle of transmission was found"
-        elif not present[i] and key in graph.left and closure(leads)[i, cycles].any():
-            if entry and not uninfected(key):
-                reasons[key] = f"{entry}, though it passes nothing on"
-            elif by_name:
-                reasons[key] = "its name says so and only infection fills it; it passes nothing on"
-    return Proposal(reasons, tuple(key for key, on in zip(names, cycles, strict=True) if on))
+    entries = {
+        i: f"infection of {names[source]} enters it ({shortened(to_text(term))})"
+        for i, found in graph.infections.items()
+        for source, term in reversed(found)
+        if present[source]
+    }
+    leads = graph.leads(present)
+    reached = closure(leads)[:, cycles].any(axis=1)
+    # Without a name to go by, one who returns to the susceptible is taken to have recovered.
+    eligible &= ~present & (by_name | ~graph.moves[present].any(axis=0))
+    reasons = dict.fromkeys(
+        np.flatnonzero(cycles).tolist(), "only infection fills it, and it leads to new infections"
+    )
+    reasons |= {i: why for i, why in entries.items() if cycles[i] or (eligible[i] and reached[i])}
+    waiting = list(reasons)
+    for i in waiting:
+        onward = (graph.moves[:, i] & eligible, f"the infected move on to it from {names[i]}")
+        back = (leads[i] & reached, f"only infection fills it, and it feeds {names[i]}")
+        for others, reason in (onward, back):
+            new = [j for j in np.flatnonzero(others).tolist() if j not in reasons]
+            reasons |= dict.fromkeys(new, reason)
+            waiting += new
+    return Proposal(
+        {names[i]: reasons[i] for i in sorted(reasons)},
+        tuple(names[i] for i in np.flatnonzero(cycles)),
+    )
 
 
 class _Gains:
@@ -77,22 +89,24 @@ class _Gains:
 
     def __init__(self, model: Model) -> None:
         names = model.compartments
-        leaves = [
-            leaf for c in names for term in split_equation(model, c) for leaf in term.leaves()
-        ]
+        terms = (term for c in names for term in split_equation(model, c))
+        typed = {leaf: term.size for term in terms for leaf in term.leaves()}
+        leaves = list(typed)
 
         def above_line(leaf: Piece) -> frozenset[str]:
             return model.expand(ex.multiply(*leaf.top)).names.intersection(names)
 
         # Births and imports fill a compartment whether or not there is infection.
         gains = [leaf for leaf in leaves if leaf.sign > 0 and above_line(leaf)]
-        self.left = {leaf.compartment for leaf in leaves if leaf.sign < 0}
-        # An infection moves individuals at a rate that takes some other compartment.
-        self.infections: dict[int, list[tuple[int, Piece]]] = {}
+        self.left = np.isin(names, [leaf.compartment for leaf in leaves if leaf.sign < 0])
+        self.moves = np.zeros((len(names), len(names)), bool)  # to the row, from the column
+        self.infections: dict[int, list[tuple[int, Expr]]] = {}
         for gain, flow in Flows(model, leaves).match().items():
+            target, source = names.index(gain.compartment), names.index(flow.source)
+            self.moves[target, source] = True
+            # An infection moves individuals at a rate that takes some other compartment.
             if above_line(gain) - {flow.source}:
-                entry = (names.index(flow.source), gain)
-                self.infections.setdefault(names.index(gain.compartment), []).append(entry)
+                self.infections.setdefault(target, []).append((source, typed[gain]))
         # In proportions, those who can be infected are 1 - x, and have no compartment.
         self.implicit = {
             names.index(gain.compartment)
@@ -136,7 +150,7 @@ class _Gains:
                 targets.setdefault(source, []).append(target)
         present = np.zeros(len(order), bool)
         cycles = self.cycles(present)
-        for i in sorted(order, key=lambda i: i not in targets):
+        for i in sorted(order, key=lambda i: (i not in targets, i in self.infections)):
             if present[i] or cycles[i] or (i not in targets and cycles.any()):
                 continue
             trial = present.copy()
@@ -149,5 +163,5 @@ class _Gains:
         return present, cycles
 
 
-def _is_remainder(factor: ex.Expr, own: str) -> bool:
+def _is_remainder(factor: Expr, own: str) -> bool:
     return factor.op == "+" and any(a.op == "neg" and own in a.names for a in factor.args)

@@ -13,7 +13,7 @@ from rnought.symbolic.splitting import factors
 
 @dataclass(frozen=True)
 class Event:
-    """`true_before` is the trigger's value before time 0. `early` values are those at triggering."""
+    """`true_before` is the trigger before time 0. `early` values are read on triggering."""
 
     title: str
     trigger: Expr
@@ -31,7 +31,8 @@ class Network:
 
     `aliases` leads from a species to the id of its amount, where that is what has the rate.
     `made` are the constants that stand for the values that events give. An id with no `origins`
-    is written out wherever it is used. `problems` are (place, message) pairs that stop the import, and `notes` are for the user.
+    is written out wherever it is used. `problems` are (place, message) pairs that stop the import,
+    and `notes` are for the user.
     """
 
     rates: dict[str, Expr] = field(default_factory=dict)
@@ -94,6 +95,7 @@ class _Reader:
                 f"the {kind} {key}, which has no value in the file"
             )
 
+        shared = Counter(s.getName() for s in model.getListOfSpecies())
         for s in model.getListOfSpecies():
             size, value = self._size(s), None
             if s.isSetInitialAmount():
@@ -103,6 +105,9 @@ class _Reader:
                 value = ex.multiply(constant(s.getInitialConcentration()), scale)
             declare(s, "species", value)
             network.species.add(s.getId())
+            if s.getName() and shared[s.getName()] > 1 and model.getNumCompartments() > 1:
+                place = model.getCompartment(s.getCompartment())
+                network.labels[s.getId()] += f" ({place.getName() or place.getId()})"
         for p in model.getListOfParameters():
             declare(p, "parameter", constant(p.getValue()) if p.isSetValue() else None)
         for c in model.getListOfCompartments():

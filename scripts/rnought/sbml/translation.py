@@ -181,7 +181,7 @@ class _Translator:
         )
 
     def _confined(self, value: Expr, span: Window) -> Expr:
-        """Zero times sqrt(t - 10) is no number before day 10, so such a piece sees only its span."""
+        """0*sqrt(t - 10) is no number before day 10, so such a piece sees only its own span."""
         written = self.quantities.written_out(value)
         risky = {"exp": 0, "log": 0, "sqrt": 0, "^": 0, "/": 1}
         if not any(
