@@ -6,7 +6,7 @@ from support.workflow import add_models, made_once, run_snakemake
 
 @pytest.fixture(scope="session")
 def bundled_results(tmp_path_factory):
-    """results/ after a real run of all bundled models. output.txt, beside it, is what it printed."""
+    """results/ of a real run of all bundled models. Beside it, output.txt is what it printed."""
 
     def analyse(study):
         done = run_snakemake(add_models(study, *BUNDLED))

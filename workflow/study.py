@@ -6,9 +6,27 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 CONFIG_KEYS = ("models", "chunk_size")
+_EXAMPLE = "Write each setting on a line of its own, as in `models: [kenya, ghana]`."
 # A model's results would collide with these, or Snakemake would read its name as a pattern.
 _UNUSABLE_NAME = re.compile(r"(?i)logs|readme\.md|index\.html|summary\.(csv|txt)|.*[{}\n].*")
+
+
+def read_config(path: Path = Path("config/config.yaml")) -> dict[str, Any]:
+    """Snakemake's `configfile` would refuse a file of comments, and run templates in one."""
+    if not path.is_file():
+        return {}
+    try:
+        config = yaml.safe_load(path.read_bytes()) or {}
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f", line {mark.line + 1}," if mark else ""
+        raise SystemExit(f"{path.as_posix()}{place} is not valid YAML. {_EXAMPLE}") from None
+    if not isinstance(config, dict):
+        raise SystemExit(f"{path.as_posix()} has no keys. {_EXAMPLE}")
+    return config
 
 
 def select_models(config: Mapping[str, Any]) -> list[str]:

@@ -9,6 +9,7 @@ from runpy import run_path
 HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent.parent
 STAGES = run_path(str(HOME / "workflow" / "stages.py"))
 STUDY = run_path(str(HOME / "workflow" / "study.py"))
+config.update(STUDY["read_config"]() | config)
 MODELS = STUDY["select_models"](config)
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "rnought.yaml")
 
