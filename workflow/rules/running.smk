@@ -11,7 +11,7 @@ if workflow.is_main_process and workflow.dag_settings is not None:
 
 
 onsuccess:
-    if {"all", "everything"} & {job.rule.name for job in workflow.dag.targetjobs}:
+    if {"all", "core"} & {job.rule.name for job in workflow.dag.targetjobs}:
         print("\n" + Path("results/summary.txt").read_text(encoding="utf-8"), flush=True)
 
 

@@ -84,7 +84,10 @@ def _radau(problem: "_Watched", times: Array, rtol: float, atol: Array) -> Itera
     )
     for time in times:
         while solver.t < time:
-            if solver.step() or problem.stop:
+            try:
+                if solver.step() or problem.stop:
+                    return
+            except ValueError:  # its linear algebra refuses numbers that have overflowed
                 return
         yield solver.dense_output()(time)
 

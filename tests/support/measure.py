@@ -1,0 +1,46 @@
+"""Time and memory of a command, for the benchmarks."""
+
+import contextlib
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`megabytes` holds the peak of each Python script that the command started, by its name."""
+
+    seconds: float
+    megabytes: dict
+
+
+def measure(*command, watch=False, **options):
+    """Watching memory takes processor time of its own, so a timed run should not."""
+    peaks = {}
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        run = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, **options)
+        while watch and run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                top = psutil.Process(run.pid)
+                for process in (top, *top.children(recursive=True)):
+                    script = Path([*process.cmdline(), "", ""][1])
+                    if script.suffix == ".py":
+                        size = process.memory_info().rss / 1e6
+                        peaks[script.stem] = max(peaks.get(script.stem, 0), size)
+            time.sleep(0.05)
+        code = run.wait()
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        assert code == 0, output.read().decode(errors="replace")[-3000:]
+    return Cost(seconds, peaks)
+
+
+def print_table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
