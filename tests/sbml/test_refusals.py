@@ -59,10 +59,17 @@ def test_a_random_function_is_not_replaced_by_its_mean(tmp_path):
 
 
 def test_what_no_equation_needs_is_left_out_and_named(tmp_path):
-    extras = "parameter peak = 0\nevent I > 99: peak = time\nrule old = delay(I, 1)"
+    extras = (
+        "parameter peak = 0\nevent I > 99: peak = time\nrule old = delay(I, 1)\nparameter x = 1"
+    )
     _, folder, message = imported(tmp_path, CONSTANT_SIR + extras + "\nevent I < 0: I = 0")
     assert not folder.model.outputs
-    for words in ("peak is left out", "old is left out", '"e2" only keeps a compartment'):
+    for words in (
+        "peak is left out",
+        "old is left out",
+        "uses x:",
+        '"e2" only keeps a compartment',
+    ):
         assert words in message
         assert words in (tmp_path / "config/models/m/model.yaml").read_text(encoding="utf-8")
 
@@ -89,7 +96,7 @@ def test_a_damaged_file_is_explained(tmp_path, words):
         import_sbml(file, tmp_path, "m", ["I"])
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "iso-8859-1"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "iso-8859-1", "gbk"])
 def test_other_encodings_are_read(tmp_path, encoding):
     file = write_sbml(tmp_path / "model.xml", CONSTANT_SIR, edit=lambda m: m.setName("Fièvre"))
     text = file.read_text(encoding="utf-8").replace("UTF-8", encoding.removesuffix("-sig"))

@@ -50,7 +50,7 @@ def our_run(model, scenario, times):
 
 
 def assert_same_run(file, model, scenario, ids=None, end=60):
-    """Every compartment, population and output. `ids` gives those that libroadrunner calls otherwise."""
+    """Every compartment, population and output. `ids` has what libroadrunner calls otherwise."""
     times = np.linspace(0, end, 38)
     ours = our_run(model, scenario, times)
     runner = roadrunner.RoadRunner(str(file))

@@ -140,6 +140,8 @@ def windows(condition: Expr) -> list[Window]:
                 found += overlap(outside(found), windows(arg))
             return found
     left, right = condition.args
+    if ZERO in condition.args:  # time starts at 0
+        return [] if left is TIME else [Window()]
     return [Window(ends=(right,)) if left is TIME else Window(starts=(left,))]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from xml.parsers import expat
 
@@ -82,12 +83,20 @@ def _refuse_packages(path: Path, document: libsbml.SBMLDocument) -> None:
         raise refusal(path, "the model takes parts from other files; save it as one flat model")
 
 
+def _decoded(path: Path, data: bytes) -> str:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf))([\w-]+)""", data)
+    with suppress(LookupError, UnicodeError):
+        if declared:
+            return data.decode(declared[1].decode())
+    return decode(path, data)[0]
+
+
 def _xml(path: Path) -> str:
     """The text, known to be well-formed SBML and to be safe for libsbml to read."""
     data = read_bytes(path, _MOST_BYTES)
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise refusal(path, "this is an archive; unpack it, and import the SBML file inside")
-    body = re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", r"\1", decode(path, data)[0])
+    body = re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", r"\1", _decoded(path, data))
     text = '<?xml version="1.0" encoding="UTF-8"?>' + body
     parser, depth = expat.ParserCreate(), 0
 

@@ -9,6 +9,7 @@ import libsbml
 from rnought.inputs import expression as ex
 from rnought.inputs import limits
 from rnought.inputs.expression import Expr, initial_name
+from rnought.inputs.findings import listing
 from rnought.inputs.model import Model
 from rnought.inputs.model_file import COLUMNS
 from rnought.inputs.names import Names, plain_name
@@ -44,10 +45,13 @@ def make_draft(source: libsbml.Model, network: Network, ours: Annotation) -> Dra
     overrides = {f: {k: parse(text) for k, text in ours[f].items()} for f in _FORMULAS}
     lists = {f: {k: text.split() for k, text in ours[f].items()} for f in _LISTS}
     mentioned = [e.names for each in overrides.values() for e in each.values()]
+    idle = _idle(network)
     found = translate(network, sorted(set().union(*mentioned)), as_typed=exported)
     if network.problems:
         return None
     names = _names(network, found, ours)
+    if idle := [key for key in idle if key not in names]:
+        network.notes.append(f"No formula in the file uses {listing(idle, 20)}: left out.")
     nodes = {key: ex.name(word) for key, word in names.items()}
 
     def renamed(formulas: dict[str, Expr], keys: Iterable[str]) -> dict[str, Expr]:
@@ -101,6 +105,19 @@ def make_draft(source: libsbml.Model, network: Network, ours: Annotation) -> Dra
         key: names[amount] for key, amount in network.aliases.items() if amount in found.initial
     }
     return Draft(model, scenario, labels, origins, names)
+
+
+def _idle(network: Network) -> list[str]:
+    """The constants that nothing refers to."""
+    formulas = [*network.rates.values(), *network.rules.values(), *network.start.values()]
+    for event in network.events:
+        formulas += [event.trigger, event.delay, *event.assignments.values()]
+        formulas += map(ex.name, event.assignments)
+    used = set(network.rates).union(*(formula.names for formula in formulas))
+    constants = (
+        key for key in network.start if network.origins[key].startswith(("species", "parameter"))
+    )
+    return [key for key in constants if key not in used]
 
 
 def _sum(formula: Expr, found: Translation) -> list[str]:

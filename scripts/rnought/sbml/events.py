@@ -28,7 +28,7 @@ def replace_events(network: Network) -> set[str]:
     """Give a rule to all that events set. Returns the constants that settled a trigger."""
     quantities = Quantities(network)
     conditions = Conditions(quantities)
-    firings, lost = [], {}
+    firings, lost = list[_Firing](), dict[str, str]()
     for event in (event for event in network.events if event.assignments):
         if _only_guards(event, network):
             network.notes.append(

@@ -63,7 +63,7 @@ def propose_infected(
         if present[source]
     }
     leads = graph.leads(present)
-    reached = closure(leads)[:, cycles].any(axis=1)
+    reached = closure(leads) @ cycles
     # Without a name to go by, one who returns to the susceptible is taken to have recovered.
     eligible &= ~present & (by_name | ~graph.moves[present].any(axis=0))
     reasons = dict.fromkeys(
