@@ -120,6 +120,7 @@ FORMULAS = [
     ("endemic(E)", "a*b*Y/(sigma + mu)", "factor", "lacks the factor S"),
     ("endemic(I)", "sigma*E/(gamma + mu)", "term", "gamma + mu + delta in place of gamma + mu"),
     ("endemic(I)", "sigma*E/(gamma - delta + mu)", "sign", "other sign before delta"),
+    ("endemic(S)", f"{SUSCEPTIBLE}/R0*(1 + a*c*I/g)", "square", "its R0 is the host-to-host"),
     ("endemic(X)", "A/(a*c*I + mu)", "symbol", "g in place of mu"),
 ]
 

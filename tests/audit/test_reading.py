@@ -86,7 +86,7 @@ def test_a_workbook_gives_the_digits_that_it_shows(dengue):
         (",formula(R0),a*b/q", '"q" is not a name in the model'),
         (",formula(R0),a(1 - b)", "*"),
         (",trajectory(I),1", "trajectory(compartment, time)"),
-        (',"trajectory(I, -1)",1', "before the start"),
+        (',"trajectory(I, -1)",1', "between 0, the start"),
         (",R0(a = -1),1", "a must lie between"),
         (",R0,", "is empty"),
         (",R0,large", "is not a number"),

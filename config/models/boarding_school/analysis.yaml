@@ -3,7 +3,7 @@ simulation:
 fit:
   estimate: [beta, gamma, I(0)]
   observe:
-    in bed: I
+    Boys in bed: I
   method: negative binomial
   start: 1978-01-21  # the day of the initial values
   remainder: S       # S(0) makes up for I(0), so that there are always 763 boys

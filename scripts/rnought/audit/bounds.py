@@ -54,7 +54,7 @@ def judge_bound(paper: Paper, claim: Claim) -> Finding:
     if is_least:
         computed = float(evaluate(least, cases[0].values)) if claim.figure else least
 
-    example = _state_above(equations, claim, bound, cases)
+    example: tuple[str, float | None] | None = _state_above(equations, claim, bound, cases)
     groups = [members, *(list(g) for g in model.populations.values() if set(members) < set(g))]
     if not example and members and any(_is_invariant(equations, g, bound, cases) for g in groups):
         return Finding("agrees", computed, _slack(claim, bound, least, cases) if is_least else "")

@@ -1,6 +1,6 @@
 """What the equations give for a quantity, at any values. The other stages' code does the work."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +14,16 @@ from rnought.inputs.claim import REPRODUCTION_NUMBERS, Quantity
 from rnought.inputs.expression import Expr
 from rnought.inputs.values import Scenario
 from rnought.numeric.dynamics import steady
+from rnought.numeric.r0_batch import r0_batch
 from rnought.numeric.reproduction import NextGeneration, Reproduction
 from rnought.numeric.sensitivity import sensitivity
 from rnought.numeric.system import Array, Field
 from rnought.symbolic.codegen import evaluate
+from rnought.symbolic.time_limit import within
 
 T = TypeVar("T")
+
+_RUN_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,23 @@ class Equations:
             return [reading.value for reading in self.readings(about, scenario, near)]
         except AnalysisError:
             return []
+
+    def scaled(
+        self, about: Quantity, scenario: Scenario, changes: list[tuple[str, float]]
+    ) -> list[list[float]]:
+        """The numbers with each of these values, in turn, multiplied by its factor."""
+        values = scenario.values
+        if not (about.is_reproduction_number and changes):
+            others = (scenario.changed({name: values[name] * factor}) for name, factor in changes)
+            return [self.values(about, other, near=scenario) for other in others]
+        columns = {name: np.full(len(changes), values[name]) for name, _ in changes}
+        for i, (name, factor) in enumerate(changes):
+            columns[name][i] *= factor
+        r0 = self._once(tuple(changes), scenario, lambda: r0_batch(self.solver, scenario, columns))[
+            0
+        ]
+        power = self.derivation.cycle if about.kind == "R0_cycle" else 1
+        return [[value] if np.isfinite(value) else [] for value in (r0**power).tolist()]
 
     def reproduction(self, scenario: Scenario) -> Reproduction:
         return self._once("R0", scenario, lambda: self.solver.solve(scenario))
@@ -154,8 +175,12 @@ class Equations:
         from rnought.numeric.simulation import simulate  # only these claims need scipy
 
         def run(times: list[float]) -> dict[float, Array]:
-            states = simulate(self.solver.system, scenario, np.array(times)).states
-            return dict(zip(times, states.T, strict=True))
+            done = within(
+                _RUN_SECONDS, lambda: simulate(self.solver.system, scenario, np.array(times))
+            )
+            if done is None:
+                raise AnalysisError(f"The run to t = {times[-1]:g} takes over {_RUN_SECONDS:g} s")
+            return dict(zip(times, done.states.T, strict=True))
 
         if time == 0:
             return self.solver.system.vectors(scenario)[0]
@@ -172,7 +197,7 @@ class Equations:
         value = evaluate(self.model.expand(about.target), names, about.time)
         return Reading(float(value), names, remark)
 
-    def _once(self, what: str, scenario: Scenario, compute: Callable[[], T]) -> T:
+    def _once(self, what: Hashable, scenario: Scenario, compute: Callable[[], T]) -> T:
         key = (what, *scenario.parameters.values(), *scenario.initial.values())
         if key not in self._known:
             try:

@@ -37,7 +37,7 @@ def judge_formula(paper: Paper, claim: Claim) -> Finding:
             continue
     first = next((reading for _, reading in pairs.values()), None)
     derived = closed_form(equations, claim.about, sample)
-    computed = derived or (first and first.value)
+    computed = derived or (first.value if first else None)
     held = f"Compared with {listing(sample.held)} kept as in the table" if sample.held else ""
     remark = sentences(first.remark if first else "", held)
     if sample.matches(equations.formula_at(printed, sample.names)):

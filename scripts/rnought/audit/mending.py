@@ -10,7 +10,7 @@ from rnought.audit.closed_forms import without_infection
 from rnought.audit.paper import Paper
 from rnought.audit.sample import Sample, population_sizes
 from rnought.inputs.claim import Claim
-from rnought.inputs.expression import ONE, ZERO, Expr, name, negate, number, subtract
+from rnought.inputs.expression import ONE, ZERO, Expr, name, negate, number, power, subtract
 from rnought.inputs.findings import listing
 from rnought.inputs.printer import to_text
 from rnought.numeric.system import Array
@@ -85,6 +85,10 @@ class Mending:
             if sample.matches(values, truth):
                 of = "the index of" if is_index else "that of"
                 return "square", f"The printed formula is {of} {phrase}"
+        cycle = self.paper.equations.derivation.cycle
+        as_cycle = fold(self._printed, {"R0": power(name("R0"), number(cycle))})
+        if "R0" not in self.paper.equations.model.parameters and sample.matches(self._at(as_cycle)):
+            return "square", f"It is right if its R0 is the host-to-host number, R0_cycle"
         for size in (*10.0 ** np.arange(1, 10), *slips.YEARS):
             for factor in (size, 1 / size):
                 if sample.matches(values / factor):

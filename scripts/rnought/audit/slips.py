@@ -85,13 +85,12 @@ def searched_slips(paper: Paper, claim: Claim) -> Iterator[list[Slip]]:
             for name, value in values.items()
             if value and not (is_unit and _has_no_time_unit(paper, name))
         ]
+        changes = [(name, factor) for name in names for factor in (size, 1 / size)]
+        outcomes = equations.scaled(about, scenario, changes)
         yield [
             Slip(cause, None, value, "", name, factor)
-            for name in names
-            for factor in (size, 1 / size)
-            for value in equations.values(
-                about, scenario.changed({name: values[name] * factor}), scenario
-            )
+            for (name, factor), outcome in zip(changes, outcomes, strict=True)
+            for value in outcome
         ]
 
 

@@ -1,5 +1,6 @@
 """The verdict on a printed trend of the observations."""
 
+import re
 from collections.abc import Mapping
 
 from rnought.audit.finding import UNEXPLAINED, Finding, sentences
@@ -14,7 +15,7 @@ Trends = Mapping[str, Mapping[str, float]]
 def judge_trend(claim: Claim, trends: Trends) -> Finding:
     about, figure = claim.about, claim.figure
     assert figure
-    alike = [key for key in trends if key.casefold() == about.series.casefold()]
+    alike = [key for key in trends if _bare(key) == _bare(about.series)]
     if about.series not in trends and len(alike) != 1:
         hint = did_you_mean(about.series, trends) or "."
         return Finding(
@@ -28,3 +29,8 @@ def judge_trend(claim: Claim, trends: Trends) -> Finding:
         return finding
     cause, text = plain_slip(figure, value) or ("", UNEXPLAINED)
     return Finding("differs", value, sentences(text), cause)
+
+
+def _bare(series: str) -> str:
+    """Without a unit in brackets, as in `Cases (thousands)`."""
+    return re.sub(r"[(\[].*", "", series).strip().casefold()

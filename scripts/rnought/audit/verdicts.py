@@ -51,7 +51,8 @@ def audit(
 def _row(paper: Paper, claim: Claim, finding: Finding, notation: Notation) -> dict[str, Any]:
     computed, computed_latex = finding.computed, ""
     if isinstance(computed, Expr):
-        computed, computed_latex = to_text(computed), notation.expression(computed)
+        computed_latex = notation.expression(computed)
+        computed = to_text(computed)
     elif isinstance(computed, float):
         computed = number_text(computed + 0.0)
     needs_values = not (claim.formula or claim.obstacle or claim.about.kind == "trend")

@@ -42,6 +42,7 @@ _DECIMAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)(%?)")
 _INITIAL = re.compile(r"\b(?!(?:exp|sin|cos|tanh|sqrt|abs|log)\b)([^\W\d]\w*) ?\( ?0 ?\)")
 _AT_START = "__at_start"
 _LONGEST_QUANTITY = 1000
+_LATEST = 10**9
 
 
 class ClaimError(RnoughtError):
@@ -103,8 +104,8 @@ class ClaimText:
                 return Quantity(kind, self._expression(target), changes=values)
             case "trajectory", [target, time]:
                 when = read_number(re.sub(r"^t *=", "", time), self.convention)
-                if when < 0:
-                    raise ClaimError(f"the time {time} lies before the start, which is 0")
+                if not 0 <= when <= _LATEST:
+                    raise ClaimError(f"the time must lie between 0, the start, and {_LATEST:,}")
                 return Quantity(kind, self._expression(target), time=when)
             case "trend", [series, statistic]:
                 return Quantity(kind, series=series, statistic=_statistic(statistic))

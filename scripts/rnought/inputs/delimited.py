@@ -28,8 +28,7 @@ def split_text(path: Path, text: str) -> tuple[tuple[Row, ...], str]:
     if declared := re.match(r'"?sep=([^\n"])"?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        sample = text[:100_000]
-        delimiter = max(DELIMITERS, key=lambda candidate: _fitness(sample, candidate))
+        delimiter = _likeliest_delimiter(text[:100_000])
     if text.count("\n") > limits.ROWS or text.count(delimiter) > limits.CELLS:
         raise refusal(path, f"the limits are {limits.ROWS:,} rows and {limits.CELLS:,} cells")
     rows, number = [], 0
@@ -59,6 +58,15 @@ def _split_at_spaces(line: str) -> list[str]:
     return [(quoted or word).replace("\x01", " ") for quoted, word in _WORD.findall(joined)]
 
 
+def _likeliest_delimiter(sample: str) -> str:
+    """Titles and sentences split at spaces too, so only lines that nothing else splits count."""
+    lines = [line[:2000] for line in sample.split("\n")[:200]]
+    unsplit = [line for line in lines if all(_fitness(line, mark) < 2 for mark in "\t;,|")]
+    return max(
+        DELIMITERS, key=lambda mark: _fitness("\n".join(unsplit) if mark in " =" else sample, mark)
+    )
+
+
 def _fitness(sample: str, delimiter: str) -> int:
     """The right delimiter leaves whole first cells, and cells that are numbers."""
     score = 0
@@ -67,7 +75,8 @@ def _fitness(sample: str, delimiter: str) -> int:
         if len(cells) > 1:
             whole = bool(_NUMERIC.fullmatch(cells[0])) or not _SPLIT_BADLY.search(cells[0])
             numeric = any(map(_NUMERIC.fullmatch, cells[1:]))
-            # Any title splits at its spaces, and any comment with a formula at its "=".
-            prose = delimiter in " =" and (not whole or cells[0].startswith(("#", "Table")))
-            score += 0 if prose else 2 * numeric if delimiter in " =" else whole + numeric
+            if delimiter not in " =":
+                score += whole + (numeric or (delimiter == "\t" and len(cells) > 2))
+            elif whole and not cells[0].startswith(("#", "Table")):
+                score += 2 * numeric
     return score

@@ -41,14 +41,10 @@ class Section:
         return any(1 < len(row.cells) < width and _has_number(row) for row in self.rows)
 
     @cached_property
-    def of_numbers(self) -> set[str]:
-        """The roles whose cells are mostly numbers, as those of numbered references are."""
-        rows = list(filter(_has_number, self.rows))
-        return {
-            role
-            for role, position in self.columns.items()
-            if 2 * sum(looks_numeric(row[position]) for row in rows) > len(rows)
-        }
+    def numbers_its_sources(self) -> bool:
+        """Whether a source is a bare number even after a value that cannot have been split."""
+        pairs = ((self.cell(row, "value").text, self.cell(row, "source").text) for row in self.rows)
+        return any(re.search(r"\d[./eE]", value) and source.isdigit() for value, source in pairs)
 
     def place(self, row: Row | None) -> str:
         return (self.prefix + (row.place if row else "")).rstrip(", ")

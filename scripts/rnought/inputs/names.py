@@ -38,8 +38,10 @@ _ACCENT = re.compile(r"\\(?:wide)?(hat|tilde|bar|overline|dot)\s*(?:\{([^{}_]*)|
 
 
 def visible(text: str) -> str:
-    """Text without the characters that take no room, which come along from PDFs and web pages."""
-    return text if text.isascii() else _INVISIBLE.sub("", text).translate(_SYMBOLS)
+    """Text as it looks: accents composed, and without the characters that take no room."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_SYMBOLS)
 
 
 @lru_cache(maxsize=100_000)

@@ -13,6 +13,7 @@ from rnought.inputs.findings import Findings
 from rnought.inputs.folder import ModelFolder, read_folder
 from rnought.inputs.text_file import refusal
 from rnought.inputs.yaml_file import read_yaml
+from rnought.launcher import home
 
 _CONFIG = Path("config/config.yaml")
 
@@ -54,10 +55,8 @@ def _contents(read: ModelFolder) -> str:
 
 def _selected_models() -> list[str]:
     """The workflow's own choice, so that a check and a run cannot disagree."""
-    package = Path(__file__).resolve().parents[1]
-    home = package / "_home" if (package / "_home").is_dir() else package.parents[1]
     try:
-        return run_path(str(home / "workflow" / "study.py"))["select_models"](_config())
+        return run_path(str(home() / "workflow" / "study.py"))["select_models"](_config())
     except SystemExit as error:
         raise RnoughtError(str(error)) from None
 

@@ -1,6 +1,7 @@
 """Which parameter or initial value a table's row is about, and which have no row."""
 
 import re
+from difflib import SequenceMatcher
 from functools import cache
 
 from rnought.inputs import limits
@@ -123,8 +124,9 @@ def needed_rows(sections: list[Section], names: TableNames, findings: Findings) 
 def _slip(name: str, others: Names) -> str | None:
     """Two short names are always close, unless they differ in more than case."""
     close = others.nearest(name)
-    same = close and name_key(close).casefold() == name_key(name).casefold()
-    return close if same or len(name) > 2 else None
+    ours, theirs = (name_key(word).casefold() for word in (name, close or ""))
+    likeness = SequenceMatcher(None, ours, theirs).ratio()
+    return close if likeness == 1 or (len(name) > 2 and likeness >= 0.75) else None
 
 
 def _first_uses(model: Model) -> dict[str, str]:

@@ -116,7 +116,7 @@ def read_row(row: TableRow, convention: Convention, time_unit: str) -> None:
             cell, bracketed = split_range(cell, convention)
         if value := row.attempt(role, read_quantity, cell, unit, convention, time_unit):
             row.values[role] = value
-            _note_doubts(row, role, cell)
+            _note_doubts(row, role, cell, convention)
             # A unit within the baseline's cell holds for the rest of the row.
             unit = value.unit_text if role == "value" and value.unit.power else unit
     row.span = _span(row, bracketed, unit, convention, time_unit)
@@ -126,7 +126,7 @@ def read_row(row: TableRow, convention: Convention, time_unit: str) -> None:
                 row.fail(f'the units "{own.unit_text}" and "{other}" disagree; keep one')
 
 
-def _note_doubts(row: TableRow, role: str, cell: Cell) -> None:
+def _note_doubts(row: TableRow, role: str, cell: Cell, convention: Convention) -> None:
     """Forms that have one reading by the rules, and that people often mean in another way."""
     text, number = cell.text if cell.number is None else "", row.values[role].number
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and ("," in text or number >= 1000):
@@ -135,6 +135,8 @@ def _note_doubts(row: TableRow, role: str, cell: Cell) -> None:
             row.warn(f"{reading}; write it without the separator if that is right")
         else:
             row.findings.notes.append(f"{row.place}, {row.name}: {reading}")
+    elif re.fullmatch(r"[1-9]\d{0,2}\.000", text) and not convention.with_comma:
+        row.warn(f'"{text}" is read as {number:g}; if it is {number * 1000:g}, remove the point')
     elif parts := re.fullmatch(r"(1) ?/ ?([\d.,]+ ?[*xX×·] ?[\d.,]+)", text):
         row.warn(
             f'"{text}" is read from left to right, as {number:.6g}; add brackets, as in '

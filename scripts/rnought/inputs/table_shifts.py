@@ -9,6 +9,7 @@ from rnought.inputs.grid import surplus
 from rnought.inputs.headers import is_numeric
 from rnought.inputs.layout import Section
 
+_BARE = re.compile(r"[\d.]+([eE][-+]?\d+|%)?")
 _REMEDY = "write decimals with a point and thousands with no comma"
 
 
@@ -22,8 +23,8 @@ def shift_fault(section: Section, row: Row) -> str:
     width = len(header.cells) if header else len(row.cells)
     for left, right, role in _neighbours(section, row) if delimiter == "," else ():
         if re.fullmatch(r"[-−]?\d+", left) and re.match(r"\d+(?![\d.])", right):
-            # Where rows leave out their last empty cells, the length of one shows nothing.
-            spilt = section.ragged and _is_prose(role) and not re.search(r"[/a-df-z]", right)
+            # A source may be a number. Where rows differ in length, nothing shows whether it is.
+            spilt = _is_stray(right, role) and (role != "source" or section.ragged)
             if len(row.cells) > width or spilt or re.match(r"0\d", right):
                 split = f"{left},{shortened(right)}"
                 return f"{split} may be one number that its comma has split in two; {_REMEDY}"
@@ -31,12 +32,12 @@ def shift_fault(section: Section, row: Row) -> str:
 
 
 def shift_doubt(section: Section, row: Row) -> str:
-    """A bare number in a column of words, right after a number, may have been split from it."""
+    """A bare number among words, right after a whole number, may be a sign of a slip."""
     if row.turned or section.grid.delimiter != ",":
         return ""
     for left, right, role in _neighbours(section, row):
-        stray = re.fullmatch(r"[\d.]+(e-?\d+|%)?", right) and role not in section.of_numbers
-        if stray and _is_prose(role) and re.fullmatch(r"[-−]?\d+", left):
+        cited = role == "source" and right.isdigit() and section.numbers_its_sources
+        if _is_stray(right, role) and not cited and re.fullmatch(r"[-−]?\d+", left):
             return (
                 f'the number is read as {left}, and "{right}" as its {role}; if not so, {_REMEDY}'
             )
@@ -65,5 +66,7 @@ def _neighbours(section: Section, row: Row) -> Iterator[tuple[str, str, str]]:
             yield row[position].text, row[position + 1].text, roles.get(position + 1, "")
 
 
-def _is_prose(role: str) -> bool:
-    return bool(role) and not is_numeric(role)
+def _is_stray(text: str, role: str) -> bool:
+    """A bare number in a column of words. As a unit, "1" means that there is none."""
+    of_words = role and not is_numeric(role) and role not in ("name", "scenario")
+    return bool(of_words and _BARE.fullmatch(text)) and (role, text) != ("unit", "1")

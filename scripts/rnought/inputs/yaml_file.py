@@ -18,6 +18,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 # What a line that YAML cannot parse looks like, and the remedy.
 _REMEDIES = {
+    r"^```": "remove the lines of backticks around the text",
     r"^ *\t": "indent with spaces, not tabs",
     r"^ *[-+] ": "indent a line that goes on from the one above further than that line's key",
     r": +[*&@`%|>]\s*\S|: +[\[{][^,]*[\]}] *[^\s#]": "put quotation marks around the value",

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -21,10 +20,9 @@ def draw_trends(observations: pd.DataFrame, trends: pd.DataFrame, curves: pd.Dat
         seen, curve = (t[t["series"] == trend.series] for t in (observations, curves))
         x, along = seen["time"], curve["time"]
         if seen["date"].iloc[0]:
-            x = pd.to_datetime(seen["date"], format="ISO8601").to_numpy("datetime64[s]")
-            along = np.interp(along, seen["time"], x.astype(float)).astype("datetime64[s]")
-            ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
-            ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+            ticks = np.linspace(x.iloc[0], x.iloc[-1], 4)
+            marked = seen.iloc[np.unique(np.abs(x.to_numpy()[:, None] - ticks).argmin(axis=0))]
+            ax.set_xticks(marked["time"], marked["date"].str.replace(" ", "\n"))
         else:
             ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         ax.plot(x, seen["value"], **_POINTS, markersize=_size(seen), label="Observed")

@@ -41,7 +41,7 @@ def translate(network: Network, also: Iterable[str], as_typed: bool) -> Translat
             place = f"the initial value of {key}"
             result.initial[key] = quantities.value(ex.name(key))
         except Inexpressible as error:
-            network.problems.append((place, f"it needs {error}, which rnought cannot express"))
+            network.problems.append((place, f"it needs {error}; that cannot be expressed"))
         if result.initial.get(key, 0) < 0:
             network.problems.append((place, "it is negative, which no compartment can be"))
     lost = [key for key, rule in network.rules.items() if network.origins[key] and " " in rule.op]

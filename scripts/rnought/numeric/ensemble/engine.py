@@ -55,7 +55,7 @@ class Ensemble:
         self._problem = Problem(model, len(times), [model.expand(name(key)) for key in peaks])
         # The more compartments in an equation, the dearer a stiff step is beside an explicit one.
         links = np.mean([len(rate.names & model.rates.keys()) for rate in model.rates.values()])
-        self._explicit_steps = (int(100 * (1 + links)), int(400 * (1 + links)))
+        self._explicit_steps = (int(60 * (1 + links)), int(20 * (1 + links) ** 2))
         self._solvers: dict[Method, Solver] = {}
         self._compiling = Lock()
 

@@ -82,7 +82,8 @@ def _rodas() -> Method:
             (*sixth, 1, 1),
         ),
         weights=(*sixth, 1, 1, 1),
-        errors=(0, 0, 0, 0, 0, 0, 0, 1),
+        # A tenth of the usual estimate, so that one tolerance gives both methods a like error.
+        errors=(0, 0, 0, 0, 0, 0, 0, 0.1),
         interior=(
             (25.948786856663858, -2.5579724845846235, 10.433815404888879, -2.3679251022685204,
              0.524948541321073, 1.1241088310450404, 0.4272876194431874, -0.17202221070155493),

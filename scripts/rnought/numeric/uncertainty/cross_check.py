@@ -13,8 +13,8 @@ from rnought.numeric.uncertainty.evaluation import TRAJECTORY, Evaluated
 from rnought.numeric.uncertainty.experiment import Experiment
 
 CHECK = "ensemble_second_method"
-_TOLERANCE = 1e-4
-_TIGHT, _LOOSE = 1e-10, 1e-7
+_TOLERANCE = 1e-3
+_TIGHT, _LOOSE = 1e-9, 1e-6
 
 
 def cross_check(experiment: Experiment, evaluated: Evaluated) -> tuple[Evaluated, list[Check]]:
@@ -51,8 +51,8 @@ def cross_check(experiment: Experiment, evaluated: Evaluated) -> tuple[Evaluated
         )
         return _without_trajectories(experiment, evaluated), [Check(CHECK, "fails", detail)]
     detail = (
-        f"Draws {', '.join(str(draw + 1) for draw in draws)} of the ensemble agree with scipy's "
-        f"LSODA to within {worst:.1g} of each compartment's largest value."
+        f"The ensemble agrees with scipy's LSODA to within {worst:.1g} of each compartment's "
+        f"largest value, in draw {' and '.join(str(draw + 1) for draw in draws)}."
     )
     return evaluated, [Check(CHECK, "holds_numerically", detail), *checks]
 

@@ -13,7 +13,7 @@ from rnought.numeric.uncertainty.factors import Factor
 
 # Without `sobol_samples`, the base follows `samples` up to this size. It shrinks until the draws,
 # times the work of each, fit the budget, and it is left out where too little would remain.
-_LARGEST_BASE, _SMALLEST_BASE, _BUDGET = 8192, 64, 4_000_000
+_LARGEST_BASE, _SMALLEST_BASE, _BUDGET = 8192, 64, 1_200_000
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from rnought.numeric.uncertainty.factors import choose_factors
 
 MEASURES = ("peak", "peak_time", "final")
 _MOST_TIMES = 201
+_RTOL = 1e-7
 # Whole trajectories are kept for the first draws alone, so that memory has a bound.
 _MOST_CURVES, _MOST_CURVE_VALUES = 10_000, 20_000_000
 _MOST_NUMBERS = 100_000_000
@@ -67,7 +68,7 @@ class Experiment:
     def solve(self, changes: Mapping[str, Array], count: int, threads: int = 1) -> Solutions:
         values = self.solver.disease_free.stack(self.scenario.values | dict(changes), count)
         p, x = np.split(values, [len(self.solver.model.parameters)])
-        return self.ensemble.run(x, p, self.times, threads=threads)
+        return self.ensemble.run(x, p, self.times, _RTOL, threads)
 
 
 def make_experiment(

@@ -1,18 +1,18 @@
 """A line on the terminal now and then, while long work goes on."""
 
 import logging
-import time
 from collections.abc import Callable
+from time import monotonic
 
 _SECONDS = 10.0
 
 
 def progress(log: logging.Logger, place: str) -> Callable[[int, int], None]:
-    start = last = time.monotonic()
+    start = last = monotonic()
 
     def report(done: int, total: int) -> None:
         nonlocal last
-        now = time.monotonic()
+        now = monotonic()
         if now - last >= _SECONDS and done < total:
             last, left = now, (now - start) * (total - done) / done
             # Only warnings reach the terminal.

@@ -1,4 +1,4 @@
-"""A coarse map of what is already drawn, which prices a new line or label. Lengths are in points."""
+"""A coarse map of what is already drawn, which prices a new line or label. Units are points."""
 
 from dataclasses import dataclass
 
@@ -28,8 +28,8 @@ class Rectangle:
 
     @property
     def corners(self) -> Points:
-        half = np.array([self.width, self.height]) / 2
-        return np.array([[self.x, self.y] - half, [self.x, self.y] + half])
+        centre, half = np.array([self.x, self.y]), np.array([self.width, self.height]) / 2
+        return np.array([centre - half, centre + half])
 
 
 class Canvas:

@@ -80,13 +80,13 @@ def _labels(arrows: Sequence[Arrow], notation: Notation) -> tuple[dict[Arrow, st
 
 @cache
 def _size(text: str, points: float) -> Size:
-    font = FontProperties(size=points, math_fontfamily="stix")
+    font = FontProperties(size=points)
     width, height, _ = text_to_path.get_text_width_height_descent(text, font, text[0] == "$")
     return float(width), float(height)
 
 
 def _write(axes: Axes, place: Rectangle, text: str, points: float, colour: str = "black") -> Points:
-    centred = {"ha": "center", "va": "center", "math_fontfamily": "stix"}
+    centred = {"ha": "center", "va": "center"}
     axes.text(place.x, place.y, text, centred, size=points, color=colour)
     return place.corners
 

@@ -45,7 +45,7 @@ class Layout:
 
 
 def lay_out(rows: Sequence[Row], labels: dict[Arrow, Size], box_width: float) -> Layout:
-    """`labels` holds the size of each arrow's label. Arrows join boxes of the rows, or end nowhere."""
+    """`labels` holds the size of each arrow's label. An arrow may end outside any box."""
     places = {c: (i, j) for i, row in enumerate(rows) for j, c in enumerate(row.members)}
     best = None
     for room in (1.0, 1.25, 1.6, 2.1):

@@ -4,16 +4,22 @@ import re
 from pathlib import Path
 
 from rnought.present.report import document as d
+from rnought.present.report.results import Results
 
 _WILDCARD = re.compile(r"\{\{\s*snakemake\.wildcards\.(\w+)\s*\}\}")
 
 
-def read_caption(folder: Path, figure: str, model: str, scenario: str) -> d.Text:
-    """A figure such as sweep_beta has the caption sweep.rst, whose other wildcard is beta."""
-    name, own = figure, ""
-    if not (folder / f"{figure}.rst").is_file():
-        name, _, own = figure.partition("_")
+def read_caption(folder: Path, figure: str, results: Results, scenario: str) -> d.Text:
+    """A figure such as sweep_beta has the caption sweep.rst. Files that it names become links."""
+    name = figure if (folder / f"{figure}.rst").is_file() else figure.partition("_")[0]
     text = " ".join((folder / f"{name}.rst").read_text(encoding="utf-8").split())
-    values = {"model": model, "scenario": scenario}
-    parts = (_WILDCARD.sub(lambda m: values.get(m[1], own), part) for part in text.split("``"))
-    return [d.code(part) if i % 2 else part for i, part in enumerate(parts)]
+    values = {"model": results.folder.name, "scenario": scenario}
+
+    def filled(part: str) -> str:
+        return _WILDCARD.sub(lambda found: values[found[1]], part)
+
+    def literal(part: str) -> d.Text:
+        path = next((p for p in (f"{scenario}/{part}", part) if results.has(p)), None)
+        return d.Link(d.code(part), path) if path else d.code(filled(part))
+
+    return [literal(part) if i % 2 else filled(part) for i, part in enumerate(text.split("``"))]

@@ -18,6 +18,18 @@ from rnought.present.report.mathfont import math_font
 
 # Figures are embedded about this wide, in pixels: one and a half times the column of text.
 FIGURE_PIXELS = 1250
+# From what latex2mathml writes to what browsers print as TeX would.
+_MENDS = (
+    (r"^<math[^>]*>|</math>$", ""),
+    # An empty group beside an operator keeps its spacing in TeX; MathML needs an empty operand.
+    ("<mrow />", "<mspace></mspace>"),
+    ("<mi>(&#x003(?:9.|A.);)</mi>", r'<mi mathvariant="normal">\1</mi>'),  # Greek capitals
+    ('mathvariant="monospace"', 'mathvariant="normal" class="typed"'),
+    ("<mover>", '<mover accent="true">'),
+    ("<mo[^>]*>&#x0005E;</mo></mover>", '<mo stretchy="false">ˆ</mo></mover>'),
+    ("<mo[^>]*>&#x0007E;</mo></mover>", '<mo stretchy="false">˜</mo></mover>'),
+    ("<mo>&#x0002F;</mo>", '<mo lspace="0" rspace="0">/</mo>'),
+)
 
 
 def to_html(document: d.Document, folder: Path) -> str:
@@ -89,10 +101,11 @@ class _Page:
             return f"<tr>{''.join(f'<{tag}{k}>{_text(c)}</{tag}>' for k, c in pairs)}</tr>\n"
 
         rows = "".join(row("td", list(cells)) for cells in table.rows)
+        head = f"<thead>{row('th', list(table.header))}</thead>" * any(table.header)
         return (
             f'<figure class="table"><figcaption><b>Table {self.tables}.</b> '
             f'{_text(table.full_caption)}</figcaption><div class="scroll"><table>'
-            f"<thead>{row('th', list(table.header))}</thead><tbody>{rows}</tbody></table></div></figure>"
+            f"{head}<tbody>{rows}</tbody></table></div></figure>"
         )
 
     def figure(self, figure: d.Figure) -> str:
@@ -114,7 +127,10 @@ def _small_png(path: Path) -> tuple[bytes, int, int]:
         width, height = (round(115 * side / per_inch) for side in original.size)
         image = original.convert("RGB").reduce(max(1, round(original.width / FIGURE_PIXELS)))
     file = io.BytesIO()
-    image.quantize(128, Image.Quantize.FASTOCTREE).save(file, "png", compress_level=4)
+    image = image.quantize(128, Image.Quantize.FASTOCTREE)
+    # Averaging turns the white background faintly grey.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
+    image.save(file, "png", compress_level=4)
     return file.getvalue(), width, height
 
 
@@ -141,9 +157,10 @@ def _math(math: d.Math, display: bool) -> str:
 
 @cache
 def _mathml(latex: str) -> str:
-    # An empty group beside an operator keeps its spacing in TeX; MathML needs an empty operand.
-    markup = convert(latex.replace(r"\\[2ex]", r"\\")).replace("<mrow />", "<mspace></mspace>")
-    return re.sub(r"^<math[^>]*>|</math>$", "", markup)
+    markup = convert(latex.replace(r"\\[2ex]", r"\\").replace(r"\displaystyle", ""))
+    for pattern, replacement in _MENDS:
+        markup = re.sub(pattern, replacement, markup)
+    return markup
 
 
 def _anchor(title: str) -> str:

@@ -86,6 +86,8 @@ def math_font(characters: Iterable[str]) -> bytes:
     buildMathTable(
         builder.font,
         constants=_CONSTANTS,
+        # Browsers discard a MATH table that lacks the part which this fills.
+        extendedShapes={glyph for found in sizes.values() for glyph in found[1:]},
         minConnectorOverlap=40,
         vertGlyphVariants={g: [(s, height[s]) for s in found] for g, found in sizes.items()},
         vertGlyphAssembly={

@@ -60,7 +60,7 @@ def _table(table: d.Table) -> str:
     def row(cells: list[d.Text]) -> str:
         return " & ".join(map(_text, cells)) + r" \\"
 
-    head = [r"\toprule", row(list(table.header)), r"\midrule"]
+    head = [r"\toprule", *[row(list(table.header)), r"\midrule"] * any(table.header)]
     return "\n".join(
         [
             rf"{{\small\begin{{longtable}}{{{_columns(table)}}}",

@@ -129,7 +129,7 @@ class Writer:
         found: list[d.Block] = []
         for name in names:
             if self.results.has(f"{folder}/{name}.png"):
-                caption = read_caption(self.captions, name, self.results.folder.name, scenario)
+                caption = read_caption(self.captions, name, self.results, scenario)
                 found.append(d.Figure(f"{folder}/{name}", caption))
         return found
 
@@ -148,7 +148,7 @@ class Writer:
         rows: Sequence[tuple[Sequence[d.Text], Sequence[d.Text]]],
         sources: Sequence[str],
     ) -> Iterator[d.Block]:
-        """A column for each scenario. A row is its leading cells, and then one for each scenario."""
+        """A row is its leading cells, and then a cell for each scenario."""
         scenarios = self.results.scenarios
         for start in range(0, len(scenarios) if rows else 0, MOST_COLUMNS):
             part = slice(start, start + MOST_COLUMNS)
@@ -208,7 +208,7 @@ def grouped(statements: dict[str, str]) -> dict[str, list[str]]:
 
 
 def short_form(row: Row) -> Expr:
-    return parse(row["abbreviated"] or row["expression"], derived=True)
+    return parse(row["abbreviated"], derived=True)
 
 
 def starred(latex: str) -> str:

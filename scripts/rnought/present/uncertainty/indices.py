@@ -34,9 +34,10 @@ def draw_sobol(sobol: pd.DataFrame, words: Lettering, assumed: bool) -> Figure:
         places = np.arange(len(rows)) + offset
         bars.barh(places, rows[key], 0.4, color=colour, label=label)
         bars.hlines(places, rows[f"{key}_low"], rows[f"{key}_high"], color="black", linewidth=0.8)
-    bars.set(xlim=(-0.1, max(1.0, 1.05 * rows[["S1", "ST"]].max().max())), xlabel="Sobol index")
+    reach = 1.05 * max(rows[["S1_high", "ST_high"]].max().max(), 0.2)
+    bars.set(xlim=(-0.1 * reach, reach), xlabel="Sobol index")
     _noise(bars, rows.loc[DUMMY, ["S1_high", "ST_high"]].max(), 0)
-    bars.legend(loc="lower right")
+    figure.legend(loc="outside upper left", ncols=2)
     return figure
 
 

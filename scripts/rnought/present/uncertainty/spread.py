@@ -51,10 +51,7 @@ def draw_r0_distribution(
         axes.axvline(own, color="black", linestyle="--", label="The scenario's values")
     axes.set(xscale="log" if logarithmic else "linear", xlabel="$R_0$", ylabel="Share of draws")
     if axes.lines:
-        axes.legend(
-            loc="upper left", bbox_to_anchor=(0, 1.02), ncols=2, frameon=True, edgecolor="w"
-        )
-    axes.set_ylim(top=1.18 * axes.get_ylim()[1])
+        figure.legend(loc="outside upper center", ncols=2)
     axes.set_title(
         f"Median {tick_number(median, 3)}, 95% from {tick_number(low, 3)} to "
         f"{tick_number(high, 3)};  $P(R_0 > 1)$ = {probability['value'].iloc[0]:.3f}"
@@ -120,9 +117,11 @@ def draw_prcc_time(table: pd.DataFrame, words: Lettering, assumed: bool) -> Figu
         for i, name in enumerate(names):
             rows = series[variable, name]
             axes.plot(rows["time"], rows["prcc"], label=words.symbol(name), **line_style(i))
-        axes.set(xlabel=words.time, ylabel=f"PRCC with {words.symbol(variable)}")
+        axes.set(xlabel=words.time, ylabel="PRCC", title=words.symbol(variable))
         axes.set(xlim=(0, dummy["time"].max()), ylim=(-1.03, 1.03), yticks=[-1, -0.5, 0, 0.5, 1])
         axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+        if (place := axes.get_subplotspec()) and not place.is_first_col():
+            axes.set(ylabel="", yticklabels=[])
     handles = grid[0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside upper center", ncols=4, handlelength=2.6, fontsize=9)
     notes = [f"{len(names)} of {len(sizes)} parameters are drawn."] * (len(names) < len(sizes))

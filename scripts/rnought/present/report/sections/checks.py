@@ -15,8 +15,8 @@ _TOPICS = {
     "bifurcation": r"bifurcation_|r0_below_1",
     "sensitivity": r"endemic_indices|r0_map|thresholds",
     "verification": r"r0_|disease_free_formula|index_formulas|indices_",
-    "uncertainty": r"uncertainty_|prcc|sobol|ensemble|draws",
-    "simulation": r"simulation_|trajectory|sweep|starts",
+    "uncertainty": r"uncertainty_|prcc|sobol|ensemble|failed_draws",
+    "simulation": r"simulation_",
     "fit": r"fit_",
 }
 _VERDICTS: dict[str, d.Text] = {
@@ -54,6 +54,7 @@ def title(w: Writer, check: str) -> d.Text:
     name, _, subject = check.partition("(")
     words = re.sub(r"\br0\b", "R0", name.replace("_", " "))
     words = words.replace("routh hurwitz", "Routh-Hurwitz").replace("prcc", "PRCC")
+    words = re.sub(r"^(A\d) ", r"\1: ", words).replace("disease free", "disease-free")
     return [words[:1].upper() + words[1:], [" of ", w.prose(subject[:-1])] if subject else ""]
 
 

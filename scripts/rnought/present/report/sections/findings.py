@@ -64,6 +64,8 @@ def reproduction(w: Writer, scenario: str) -> d.Text:
             "The rates change with time, so this is no threshold for later times.",
         ]
     text += [". ", _threshold(value, imports)]
+    if value < 1 and outlook(results, scenario).label == "depends on the start":
+        text += [" Once established, however, it can persist."]
     averaged = results.r0(scenario, "R0_averaged").number()
     if (averaged - 1) * (value - 1) < 0:
         text += [" Averaged rates would give ", r0_number(averaged), ", on the wrong side of 1."]
@@ -105,7 +107,7 @@ def targets(w: Writer, scenario: str) -> d.Text:
     first, index = leading[0]
     return [
         [R0, " responds most to ", d.joined(names)],
-        f"; {tied} more {'is' if tied == 1 else 'are'} level with the last" * bool(tied),
+        f", which ties with {tied} more" * bool(tied),
         [". A rise of 1% in ", w.described(first), " raises" if index > 0 else " lowers"],
         [" it by about ", number(abs(index), 2), "%."],
         _smallest_change(w, scenario),

@@ -51,10 +51,10 @@ def parameters(w: Writer) -> Iterator[d.Block]:
     header = ["", "Meaning", "Value", "Unit", "Range", "Source"]
     if w.model.parameters:
         cells = [_cells(w, p, rows[p]) for p in w.model.parameters]
-        yield table(["Parameters", of_scenario, "."], header, cells, "llrlll", ["parameters.csv"])
+        yield table(["Parameters", of_scenario, "."], header, cells, "llrlrl", ["parameters.csv"])
     header[2] = "Initial value"
     cells = [_cells(w, c, rows[ex.initial_name(c)]) for c in w.model.compartments]
-    yield table(["Compartments", of_scenario, "."], header, cells, "llrlll", ["parameters.csv"])
+    yield table(["Compartments", of_scenario, "."], header, cells, "llrlrl", ["parameters.csv"])
 
     values: dict[str, list[float]] = {name: [] for name in rows}
     for scenario in results.scenarios:

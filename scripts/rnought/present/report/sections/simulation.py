@@ -19,9 +19,7 @@ def _runs(w: Writer, scenario: str) -> Iterator[d.Block]:
     yield from w.figures(folder, "trajectory")
     yield from _course(w, scenario)
     sweeps = [f"sweep_{parameter}" for parameter in w.results.manifest["sweeps"]]
-    yield from w.figures(folder, "compartments", *sweeps)
-    if sweeps:
-        yield d.Paragraph(["The sweeps are in ", d.file(f"{scenario}/sweeps.csv"), "."])
+    yield from w.figures(folder, "compartments", *sweeps or ["sweep"])
 
 
 def _course(w: Writer, scenario: str) -> Iterator[d.Block]:

@@ -1,6 +1,7 @@
 """All that a reader should know before trusting the numbers."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 
 from rnought.present.report import document as d
 from rnought.present.report.sections.checks import holds, title, topic_of
@@ -19,7 +20,7 @@ def warnings(w: Writer) -> list[d.Text]:
     ]
     for row in w.results.table("ingested/warnings.csv"):
         place = f", {row['place']}" * bool(row["place"])
-        found.append([d.code(row["file"]), f"{place}: {row['message'].rstrip('.')}."])
+        found.append([d.code(PurePath(row["file"]).name), f"{place}: {row['message'].rstrip('.')}."])
     return found
 
 

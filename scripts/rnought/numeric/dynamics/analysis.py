@@ -1,0 +1,213 @@
+"""The qualitative analysis of one scenario, as the rows of its tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rnought.checks import Check
+from rnought.inputs.settings import Bifurcation
+from rnought.inputs.values import Scenario
+from rnought.numeric.dynamics import bifurcation, census, endemic_indices, stability, tables
+from rnought.numeric.dynamics.bifurcation import Direction, no_direction
+from rnought.numeric.dynamics.branches import Diagram, trace
+from rnought.numeric.dynamics.equilibria import arranged, search
+from rnought.numeric.dynamics.faces import settle
+from rnought.numeric.dynamics.long_run import LongRun, long_run
+from rnought.numeric.dynamics.r0_map import r0_map
+from rnought.numeric.dynamics.steady import Equations, Equilibrium, Steady
+from rnought.numeric.dynamics.thresholds import critical_values, is_costly
+from rnought.numeric.dynamics.well_posedness import well_posedness
+from rnought.numeric.reproduction import NextGeneration, Reproduction
+from rnought.symbolic.dynamics.theory import Theory
+
+Rows = list[Any]
+
+
+@dataclass
+class Analysis:
+    """Each list is the table of that name; storage/schemas/dynamics.py has the columns."""
+
+    equilibria: Rows = field(default_factory=list)
+    eigenvalues: Rows = field(default_factory=list)
+    bifurcation: Rows = field(default_factory=list)
+    branches: Rows = field(default_factory=list)
+    thresholds: Rows = field(default_factory=list)
+    r0_map: Rows = field(default_factory=list)
+    endemic_sensitivity: Rows = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+
+
+def analyse(
+    solver: NextGeneration, scenario: Scenario, settings: Bifurcation, theory: Theory
+) -> Analysis:
+    steady, reproduction = Equations(solver).at(scenario), solver.solve(scenario)
+    result = Analysis(checks=well_posedness(steady, reproduction, theory))
+    ranked, critical = bifurcation.ranked_parameters(steady, reproduction), {}
+    if not np.isnan(reproduction.value):
+        bounds = {parameter: solver.model.bounds(parameter) for parameter in ranked}
+        critical = critical_values(solver, scenario, reproduction.value, bounds)
+
+    folds: dict[str, float] = {}
+    final = long_run(steady, reproduction)
+    if final is None:
+        _without_equilibria(result, steady, reproduction, settings, critical)
+    else:
+        has_same_r0 = np.isclose(final.reproduction.value, reproduction.value, rtol=1e-9, atol=0)
+        known = critical if has_same_r0 and not final.has_history else None
+        folds = _with_equilibria(result, final, settings, theory, known)
+    result.thresholds = tables.threshold_rows(steady, reproduction, critical, folds)
+
+    # The map is most use where R0 = 1 can be reached.
+    ranked.sort(key=lambda parameter: np.isnan(critical.get(parameter, np.nan)))
+    pair = settings.r0_map or _pair(ranked, settings.parameter, solver.indices(reproduction))
+    if np.isnan(reproduction.value) or len(pair) < 2:
+        why = reproduction.note if len(pair) == 2 else "It needs two parameters."
+        result.checks.append(Check("r0_map", "undecided", f"There is no map of R0. {why}"))
+    else:
+        result.r0_map = r0_map(solver, scenario, pair, critical)
+    result.checks = [check._replace(scenario=scenario.name) for check in result.checks]
+    return result
+
+
+def _pair(ranked: list[str], named: str | None, indices: Mapping[str, float]) -> list[str]:
+    """The bifurcation parameter, and the one that lowers R0 most, which is what control raises."""
+    first = [named] if named in ranked else ranked[:1]
+    others = sorted(set(ranked).difference(first), key=lambda p: (round(np.nan_to_num(indices[p]), 9), ranked.index(p)))
+    return [*first, *others[:1]]  # type: ignore[list-item]
+
+
+def _without_equilibria(
+    result: Analysis,
+    steady: Steady,
+    reproduction: Reproduction,
+    settings: Bifurcation,
+    critical: Mapping[str, float],
+) -> None:
+    reason = "The equations go on changing with time, so no equilibria were sought."
+    names = (census.COMPLETE, "global_stability", endemic_indices.CHECK)
+    unknown = no_direction(reason)
+    result.checks += [*(Check(name, "undecided", reason) for name in names), unknown.check]
+    if reproduction.status == "periodic" and reproduction.growth_rate:
+        word = "locally stable" if reproduction.growth_rate < 0 else "unstable"
+        detail = (
+            f"The disease-free solution is {word}: the Floquet exponent of infection is "
+            f"{reproduction.growth_rate:.4g}."
+        )
+        result.checks.append(Check(stability.LOCAL, "holds_numerically", detail))
+    choice = bifurcation.bifurcation_parameter(steady, reproduction, settings.parameter, critical)
+    result.bifurcation = tables.bifurcation_rows(steady, reproduction, choice, unknown, None, "")
+
+
+def _with_equilibria(
+    result: Analysis,
+    final: LongRun,
+    settings: Bifurcation,
+    theory: Theory,
+    critical: Mapping[str, float] | None,
+) -> dict[str, float]:
+    """Fill in all that rests on equilibria. The result is each parameter's value at the fold."""
+    steady, reproduction = final.steady, final.reproduction
+    exact, complete = census.by_elimination(steady, reproduction)
+    searched = search(steady, reproduction)
+    states = arranged(steady, reproduction, [*exact, *searched])
+
+    named = settings.parameter if settings.parameter in steady.scenario.parameters else None
+    choice = bifurcation.bifurcation_parameter(steady, reproduction, named, critical)
+    direction, diagram = _bifurcation(final, choice, states)
+    passed = [sample.state.x for sample in diagram.marked("scenario")] if diagram else []
+    on_branches = list(filter(None, (settle(steady, x) for x in passed)))
+    if diagram and diagram.value != steady.scenario.parameters[choice.parameter]:
+        on_branches = []
+    states = arranged(steady, reproduction, [*states, *on_branches])
+
+    listed = census.second_method(complete, exact, searched, on_branches)
+    listed[0] = listed[0]._replace(detail=f"{listed[0].detail} {final.note}".strip())
+    result.checks += [
+        *stability.local_stability(steady, reproduction, theory),
+        stability.global_stability(steady, reproduction, theory, states),
+        *listed,
+        *census.polynomial_roots(steady, theory, states),
+        direction.check,
+    ]
+    result.equilibria = [(*tables.state_row(steady, s), s.residual) for s in states]
+    result.eigenvalues = tables.eigenvalue_rows(states)
+    result.branches = tables.branch_rows(steady, choice.parameter, diagram)
+    _indices(result, final, states)
+
+    folds = _folds(steady, reproduction, states, critical) if critical else {}
+    persistence = tables.persistence(steady, reproduction, choice, direction, states, result.branches, folds)
+    result.checks += filter(None, [persistence])
+    warning = persistence.detail if persistence and persistence.verdict == "fails" else ""
+    result.bifurcation = tables.bifurcation_rows(
+        steady, reproduction, choice, direction, diagram, warning, final.note
+    )
+    return folds
+
+
+def _bifurcation(
+    final: LongRun, choice: bifurcation.Choice, states: list[Equilibrium]
+) -> tuple[Direction, Diagram | None]:
+    steady, parameter = final.steady, choice.parameter
+    if final.has_history:
+        reason = "The totals in the long run depend on what went before, so no branch is followed."
+        return no_direction(reason), None
+    axis = bifurcation.axis_for(steady, parameter, choice.critical, drawn=True)
+    inside = bifurcation.off_the_bound(steady, axis)
+    if inside.upsetting[axis.index]:
+        reason = f"Any change of {parameter} upsets the balance that keeps the population constant."
+        return no_direction(f"{reason} Name another in analysis.yaml."), None
+    if np.isnan(final.reproduction.value):
+        direction = no_direction(final.reproduction.note)
+    elif np.isnan(choice.critical):
+        direction = no_direction(f"No value of {parameter} alone brings R0 to 1.")
+    else:
+        direction = bifurcation.direction(steady.equations, steady.scenario, parameter, choice.critical)
+    if inside is not steady:
+        states = search(inside, steady.equations.solver.solve(inside.scenario))
+    # Disease-free states other than that of R0 have no part in the epidemic.
+    seeds = [s for i, s in enumerate(states) if s.infection or not i]
+    if any(s.is_singular for s in seeds) and not direction.name:
+        seeds = [s for s in seeds if not s.is_singular]
+    return direction, trace(inside, axis, seeds) if seeds else None
+
+
+def _indices(result: Analysis, final: LongRun, states: list[Equilibrium]) -> None:
+    stable = [state for state in states if state.infection and state.stable]
+    if not stable or final.has_history:
+        why = "its totals depend on the past" if stable else "no endemic state is stable"
+        check = Check(endemic_indices.CHECK, "undecided", f"There are no endemic indices: {why}.")
+    else:
+        rows, check = endemic_indices.endemic_indices(final.steady, stable[-1])
+        if len(stable) > 1:
+            detail = f"{check.detail} They are those of the stable state with most infection."
+            check = check._replace(detail=detail)
+        targets = dict.fromkeys(row.target for row in rows)
+        note = "It acts only before the last step or pulse."
+        rows += [endemic_indices.Index(t, p, 0, 0, note) for t in targets for p in final.dropped]
+        result.endemic_sensitivity = rows
+    result.checks.append(check)
+
+
+def _folds(
+    steady: Steady,
+    reproduction: Reproduction,
+    states: list[Equilibrium],
+    critical: Mapping[str, float],
+) -> dict[str, float]:
+    """Where the highest endemic state vanishes, for each parameter for which that is below R0 = 1."""
+    if not states or not states[-1].infection or reproduction.status != "ok":
+        return {}
+    solver, found = steady.equations.solver, {}
+    # Each branch is followed only if that is quick, or if folds are known to matter.
+    if len(states[-1].x) > 12 and reproduction.value >= 1 or is_costly(solver):
+        critical = {} if is_costly(solver) else {
+            p: value for p, value in critical.items() if value == value
+            and (local := bifurcation.at_threshold(steady.equations, steady.scenario, p, value)) and local.a > 0
+        }
+    for parameter, value in critical.items():
+        fold = bifurcation.last_fold(steady, states[-1], parameter, value)
+        if fold == fold and solver.solve(steady.scenario.changed({parameter: fold})).value < 1:
+            found[parameter] = fold
+    return found

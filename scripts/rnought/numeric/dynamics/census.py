@@ -1,0 +1,99 @@
+"""The list of equilibria, by three methods that check each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rnought.checks import Check, by_numbers
+from rnought.numeric.dynamics.equilibria import MOST_FACES, arranged, invariant_faces
+from rnought.numeric.dynamics.steady import Equilibrium, Steady
+from rnought.numeric.reproduction import Reproduction
+from rnought.symbolic.codegen import evaluate
+from rnought.symbolic.dynamics.exact_equilibria import exact_equilibria
+from rnought.symbolic.dynamics.theory import Theory
+
+COMPLETE = "equilibria_complete"
+
+
+def by_elimination(steady: Steady, reproduction: Reproduction) -> tuple[list[Equilibrium], Check]:
+    """The states that exact algebra gives, and whether it proves that there are no others."""
+    equations = steady.equations
+    totals = [
+        ({c: float(w) for c, w in zip(equations.names, law, strict=True) if w}, float(total))
+        for law, total in zip(steady.laws.weights, steady.totals, strict=True)
+    ]
+    exact = exact_equilibria(equations.model, equations.names, steady.scenario.parameters, totals)
+    states = arranged(steady, reproduction, map(steady.equilibrium, exact.states))
+    obstacle = exact.obstacle
+    if any(not steady.residual(x) < 1e-9 for x in exact.states):
+        obstacle = "a root of the exact equations does not solve them in floating point"
+    if obstacle:
+        detail = f"The list was found by search, and is not proved complete: {obstacle}."
+        if not invariant_faces(steady)[1]:
+            detail += f" Only {MOST_FACES} of the sets of strains or patches were searched."
+        return states, Check(COMPLETE, "undecided", detail)
+    detail = (
+        f"There are no other feasible equilibria: exact elimination leaves polynomials of degree "
+        f"{exact.degree} at most, and all their roots were taken."
+    )
+    if exact.continuum:
+        detail += " The disease-free states are not isolated, and one stands for them all."
+    return states, Check(COMPLETE, "proved", detail)
+
+
+def second_method(
+    complete: Check,
+    exact: Sequence[Equilibrium],
+    searched: Sequence[Equilibrium],
+    on_branches: Sequence[Equilibrium],
+) -> list[Check]:
+    """The checks of the list. A state that exact elimination lacks takes its proof away."""
+
+    def missing(states: Sequence[Equilibrium], among: Sequence[Equilibrium]) -> int:
+        return sum(not any(other.is_at(state.x) for other in among) for state in states)
+
+    name, numeric = "equilibria_second_method", [*searched, *on_branches]
+    if complete.verdict == "proved":
+        if missing([state for state in numeric if state.infection], exact):
+            detail = "A search found an endemic state that exact elimination did not; it is listed."
+            return [Check(COMPLETE, "undecided", detail), Check(name, "fails", detail)]
+        found = len(exact) - missing(exact, numeric)
+        detail = f"Search and continuation found {found} of these {len(exact)} states, and no other."
+        return [complete, Check(name, "holds_numerically", detail)]
+    if not on_branches:
+        return [complete]
+    if extra := missing(on_branches, searched):
+        detail = f"Continuation found {extra} states that the search missed; they are listed."
+        return [complete, Check(name, "undecided", detail)]
+    detail = "Continuation of the branches found no state that the search had missed."
+    return [complete, Check(name, "holds_numerically", detail)]
+
+
+def polynomial_roots(steady: Steady, theory: Theory, states: Sequence[Equilibrium]) -> list[Check]:
+    """The roots of the printed polynomial against the force of infection at each endemic state."""
+    if theory.force is None:
+        return []
+    values, name = steady.scenario.values, "endemic_polynomial"
+    coefficients = np.array([evaluate(tree, values) for tree in theory.polynomial])
+    is_generic = len(steady.laws.weights) == len(steady.equations.solver.derivation.conserved)
+    if not (is_generic and np.isfinite(coefficients).all() and coefficients.any()):
+        return [Check(name, "undecided", "The endemic polynomial does not apply at these values.")]
+    roots = np.roots(coefficients)
+    roots = np.sort(roots.real[(roots.real > 0) & (np.abs(roots.imag) <= 1e-6 * roots.real)])
+    forces = [
+        evaluate(theory.force, values | dict(zip(steady.equations.names, state.x, strict=True)))
+        for state in states
+        if state.infection
+    ]
+    agrees = all(np.isclose(roots, force, rtol=1e-5, atol=0).any() for force in forces if force)
+    listed = ", ".join(f"{root:.6g}" for root in roots) or "none"
+    detail = (
+        f"The coefficients of the endemic polynomial are {', '.join(f'{c:.6g}' for c in coefficients)}. "
+        f"Its positive roots: {listed}. "
+    )
+    if not agrees:
+        return [by_numbers(name, False, detail + "An endemic state is not among them.")]
+    ending = "They are the forces of infection at the endemic states."
+    if len(roots) != len(forces):
+        ending = f"{len(forces)} of them give a feasible state."
+    return [by_numbers(name, True, detail + (ending if len(roots) else "No endemic state was found."))]

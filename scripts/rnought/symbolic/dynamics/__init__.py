@@ -1,0 +1,1 @@
+"""Well-posedness, stability and equilibria, by algebra."""
