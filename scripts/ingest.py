@@ -1,6 +1,5 @@
 """Check a model's files, and split them into the small files that the other stages read."""
 
-import shutil
 from dataclasses import asdict, replace
 from hashlib import sha256
 from pathlib import Path
@@ -8,9 +7,9 @@ from typing import Any
 
 from rnought.errors import describe
 from rnought.inputs.folder import ModelFolder, read_folder
-from rnought.inputs.scenario_names import FITTED
 from rnought.job import log, run_job
-from rnought.storage.files import read_json, write_json
+from rnought.storage.files import write_json
+from rnought.storage.leftovers import remove_leftovers
 from rnought.storage.schemas.ingest import PARAMETERS, WARNINGS
 from rnought.storage.schemas.trends import OBSERVATIONS
 from rnought.storage.writing import write_table
@@ -22,7 +21,8 @@ def main(folder: Path, out: Path) -> None:
         log.info("%s", note)
     if read.warnings:
         log.warning("%s", describe(read.warnings, "warning"))
-    remove_former_scenarios(read, out)
+    for path in remove_leftovers(read, out.parent):
+        log.info("Removed %s, which the model's files no longer ask for.", path)
     slices = {
         "model": read.model.to_json(),
         "labels": asdict(read.labels),
@@ -38,21 +38,8 @@ def main(folder: Path, out: Path) -> None:
     write_table(out / "warnings.csv", warnings, WARNINGS, only_if_changed=True)
     observed = read.observations.records() if read.observations else []
     write_table(out / "observations.csv", observed, OBSERVATIONS, only_if_changed=True)
-    write_json(out / "manifest.json", manifest(read))
-
-
-def remove_former_scenarios(read: ModelFolder, out: Path) -> None:
-    """No rule would ever bring their results up to date, so those go too."""
-    former = {path.stem for path in out.glob("scenarios/*.json")} - set(read.scenarios)
-    fit = out / "settings" / "fit.json"
-    folders = former | ({"fit", FITTED} if fit.is_file() and read_json(fit) else set())
-    folders -= {"fit", FITTED} if read.settings.fit else set()
-    for folder in (out.parent / name for name in sorted(folders)):
-        if folder.is_dir():
-            log.info("Removing %s, which the model's files no longer ask for.", folder)
-            shutil.rmtree(folder)
-    for name in former:
-        (out / "scenarios" / f"{name}.json").unlink()
+    files = [f"{name}.json" for name in slices] + ["parameters.csv", "observations.csv"]
+    write_json(out / "manifest.json", manifest(read) | {"files": [*files, "warnings.csv"]})
 
 
 def manifest(read: ModelFolder) -> dict[str, Any]:

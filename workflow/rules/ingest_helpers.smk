@@ -19,3 +19,17 @@ def model_digest(wildcards):
             with path.open("rb") as file:
                 digest.update(file.read(2**24))  # more than any file may hold
     return digest.hexdigest()[:16]
+
+
+def forget_incomplete(model):
+    """Snakemake knows only the manifest, so that must go where a file that it lists has gone."""
+    path = Path("results", model, "ingested", "manifest.json")
+    if path.is_file():
+        files = json.loads(path.read_text(encoding="utf-8"))["files"]
+        if not all((path.parent / file).is_file() for file in files):
+            path.unlink()
+
+
+if workflow.is_main_process:
+    for model in MODELS:
+        forget_incomplete(model)

@@ -4,18 +4,10 @@ import sys
 from contextlib import chdir
 from pathlib import Path
 from runpy import run_path
-from typing import Any
-
-import yaml
 
 from rnought.errors import InputError, RnoughtError, describe
-from rnought.inputs.findings import Findings
 from rnought.inputs.folder import ModelFolder, read_folder
-from rnought.inputs.text_file import refusal
-from rnought.inputs.yaml_file import read_yaml
 from rnought.launcher import home
-
-_CONFIG = Path("config/config.yaml")
 
 
 def check_study(study: Path) -> int:
@@ -55,20 +47,8 @@ def _contents(read: ModelFolder) -> str:
 
 def _selected_models() -> list[str]:
     """The workflow's own choice, so that a check and a run cannot disagree."""
+    study = run_path(str(home() / "workflow" / "study.py"))
     try:
-        return run_path(str(home() / "workflow" / "study.py"))["select_models"](_config())
+        return study["select_models"](study["read_config"]())
     except SystemExit as error:
         raise RnoughtError(str(error)) from None
-
-
-def _config() -> dict[str, Any]:
-    if not _CONFIG.exists():
-        return {}
-    # Our reader knows the line of a fault, and keeps an oversized file from the next one.
-    findings = Findings()
-    read_yaml(_CONFIG, findings).mapping()
-    findings.raise_problems()
-    try:
-        return yaml.safe_load(_CONFIG.read_text(encoding="utf-8")) or {}
-    except (yaml.YAMLError, ValueError):
-        raise refusal(_CONFIG, "Snakemake cannot read this; save it as plain UTF-8 YAML") from None

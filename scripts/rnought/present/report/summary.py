@@ -100,7 +100,7 @@ def summary_text(summaries: Sequence[Summary], results: Path) -> str:
             notes += textwrap.wrap(f"{s.model}, {s.scenario}: {s.note}", 96, subsequent_indent="  ")
     where = [
         f"The results are in the folder {results.as_posix()}/ of the study.",
-        "Open index.html there in a browser. It leads to each model's report.html.",
+        "After a run of all stages, open index.html there: it leads to each model's report.",
     ]
     return "\n\n".join("\n".join(part) for part in (lines, notes, where) if part) + "\n"
 
