@@ -246,7 +246,9 @@ def test_zero_is_a_proper_end(fit):
 def test_r0_that_no_estimate_moves_has_no_interval(fit):
     values = SIR_GUESSES | {"beta": 0.5, "gamma": 0.2}
     r0 = rows(fit("estimate: [I(0)], starts: 2", NOISY, values=values))["R0"]
-    assert r0.estimate == pytest.approx(2.5) and np.isnan(r0.low) and "depends on nothing" in r0.note
+    assert (
+        r0.estimate == pytest.approx(2.5) and np.isnan(r0.low) and "depends on nothing" in r0.note
+    )
 
 
 def test_the_wrong_noise_is_noticed_and_widens_the_intervals(fit):

@@ -98,7 +98,7 @@ NOISES = {
 
 
 def coverage(folder, noise, repeats, seed=0):
-    """For beta, gamma and R0, the share of fits to 20 counts of new cases whose interval is right."""
+    """For beta, gamma and R0, the share of fits to 20 case counts whose interval is right."""
     method, draw = NOISES[noise]
     times = np.arange(0, 63, 3)
     means = -np.diff(sir(times)[0])

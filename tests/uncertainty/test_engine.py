@@ -60,7 +60,9 @@ def test_the_peak_and_final_size_of_an_epidemic_follow_from_algebra(method):
     found = solve(SIR, [0.999, 0.001, 0], {"beta": beta, "gamma": 0.1}, [0, 2000], method, ["I"])
     ratio = 0.1 / beta
     assert found.peaks[0] == pytest.approx(1 - ratio + ratio * np.log(ratio / 0.999), rel=1e-6)
-    final = [brentq(lambda s, q=q: s - q * np.log(s / 0.999) - 1, 1e-30, q, xtol=1e-30) for q in ratio]
+    final = [
+        brentq(lambda s, q=q: s - q * np.log(s / 0.999) - 1, 1e-30, q, xtol=1e-30) for q in ratio
+    ]
     assert found.values[0, -1] == pytest.approx(final, rel=1e-6, abs=1e-14)
 
 
@@ -130,7 +132,9 @@ def test_each_draw_meets_its_own_one_day_campaign(method):
     day = np.array([0, 17.3, 500, 999.5, 2000])
     equations = {"S": "-v*pulse(t, day, day + 1)*S", "I": "0"}
     found = solve(equations, [1, 0], {"v": 0.7, "day": day}, [0, 1000], method)
-    assert found.values[0, -1] == pytest.approx(np.exp(-0.7 * np.array([1, 1, 1, 0.5, 0])), rel=1e-7)
+    assert found.values[0, -1] == pytest.approx(
+        np.exp(-0.7 * np.array([1, 1, 1, 0.5, 0])), rel=1e-7
+    )
 
 
 def test_a_smooth_campaign_is_not_stepped_over():
@@ -147,7 +151,11 @@ def test_infection_can_arrive_late_in_a_long_empty_chain(method):
 
 @both_methods
 def test_a_wave_returns_on_time_after_a_deep_trough_beside_another_strain(method):
-    equations = {"S": "mu - beta*S*I - mu*S", "I": "beta*S*I - (0.1 + mu)*I", "I_2": "I_2*(1 - I_2)"}
+    equations = {
+        "S": "mu - beta*S*I - mu*S",
+        "I": "beta*S*I - (0.1 + mu)*I",
+        "I_2": "I_2*(1 - I_2)",
+    }
     mu, times = 1 / 25550, np.linspace(0, 12000, 5)
     found = solve(equations, [0.99, 0.01, 1], {"beta": 0.5, "mu": mu}, times, method)
     in_logarithms = solve_ivp(

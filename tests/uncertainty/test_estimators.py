@@ -51,7 +51,9 @@ def test_sobol_intervals_cover_as_often_as_they_claim_under_plain_random_samplin
 
 def test_sobol_indices_do_not_depend_on_the_scale():
     tiny = analysed(lambda **x: 1e-250 * ishigami(**x), sobol_table)
-    assert [row[5] for row in tiny] == pytest.approx([r[5] for r in analysed(ishigami, sobol_table)])
+    assert [row[5] for row in tiny] == pytest.approx(
+        [r[5] for r in analysed(ishigami, sobol_table)]
+    )
 
 
 def test_prcc_is_the_correlation_of_the_residuals_of_ranks():
@@ -98,7 +100,11 @@ def test_a_factor_that_alone_fixes_the_order_leaves_the_others_undefined():
 
 @pytest.mark.parametrize("table", [prcc_table, sobol_table])
 def test_what_cannot_be_estimated_is_empty_and_what_is_doubtful_is_flagged(table):
-    for function in (lambda x, y, z: 5 + 1e-9 * x, lambda x, y, z: 0 * x, lambda x, y, z: x * np.nan):
+    for function in (
+        lambda x, y, z: 5 + 1e-9 * x,
+        lambda x, y, z: 0 * x,
+        lambda x, y, z: x * np.nan,
+    ):
         for row in analysed(function, table):
             assert np.isnan(row[2:-2]).all() and row[-2] == "undefined" and row[-1]
     assert {r[-2] for r in analysed(ishigami, table, samples=32)} == {"too_few_draws"}
@@ -125,7 +131,9 @@ def test_sobol_indices_are_withheld_where_failures_or_outliers_would_distort_the
         (
             "truncated-normal",
             4,
-            lambda v: (stats.norm.cdf(v, 4, 2) - stats.norm.cdf(-1)) / np.ptp(stats.norm.cdf([-1, 3])),
+            lambda v: (
+                (stats.norm.cdf(v, 4, 2) - stats.norm.cdf(-1)) / np.ptp(stats.norm.cdf([-1, 3]))
+            ),
         ),
     ],
 )

@@ -159,9 +159,15 @@ def test_an_ensemble_that_disagrees_with_lsoda_is_an_error(tmp_path):
 
 def test_chaos_withholds_the_trajectories(tmp_path):
     # Lorenz's equations, shifted to be positive.
-    lorenz = {"X": "s*(Y - X)", "Y": "(X - 50)*(28 - I) - (Y - 50)", "I": "(X - 50)*(Y - 50) - 8/3*I"}
+    lorenz = {
+        "X": "s*(Y - X)",
+        "Y": "(X - 50)*(28 - I) - (Y - 50)",
+        "I": "(X - 50)*(Y - 50) - 8/3*I",
+    }
     start = {"X": 55, "Y": 55, "I": 25}
-    checks = run(of_equations(lorenz, {"s": 10}, start, {}, 40, samples=8, sobol_samples=2), tmp_path)
+    checks = run(
+        of_equations(lorenz, {"s": 10}, start, {}, 40, samples=8, sobol_samples=2), tmp_path
+    )
     assert checks["ensemble_second_method"].verdict == "fails"
     assert read_rows(tmp_path / "bands.csv") == []
     assert read_table(tmp_path / "responses.csv")["final(I)"].isna().all()

@@ -88,7 +88,7 @@ class Mending:
         cycle = self.paper.equations.derivation.cycle
         as_cycle = fold(self._printed, {"R0": power(name("R0"), number(cycle))})
         if "R0" not in self.paper.equations.model.parameters and sample.matches(self._at(as_cycle)):
-            return "square", f"It is right if its R0 is the host-to-host number, R0_cycle"
+            return "square", "It is right if its R0 is the host-to-host number, R0_cycle"
         for size in (*10.0 ** np.arange(1, 10), *slips.YEARS):
             for factor in (size, 1 / size):
                 if sample.matches(values / factor):

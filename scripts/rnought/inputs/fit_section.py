@@ -81,7 +81,7 @@ def _method(entry: Entry) -> str:
 
 
 def _asked(section: Entry, scenario: Scenario) -> dict[str, Entry]:
-    """Each name with the entry of its bounds, from a list of names, a mapping, or a list of both."""
+    """Each name with the entry of its bounds, from a list, a mapping, or a list of both."""
     pairs: list[tuple[str, Entry]] = []
     for item in [section] if isinstance(section.value, dict) else section.items():
         pairs += (

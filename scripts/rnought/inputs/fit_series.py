@@ -143,8 +143,8 @@ def series_of(column: str, observed: Observed, clock: Clock) -> Series:
         if observed.per_interval and not clock.forward:
             remedy += ', or "time_marks: start" if a count is dated by the start of its interval'
         entry.warn(
-            f"{column} at {listing(early, 3)} is left out, since it reaches back before the initial "
-            f"values; to use it, {remedy}"
+            f"{column} at {listing(early, 3)} is left out, since it reaches back before the "
+            f"initial values; to use it, {remedy}"
         )
     return Series(
         column,

@@ -74,8 +74,8 @@ def read_clock(keys: dict[str, Entry], data: Observations, unit: str, counts: bo
         origin, zero = 0.0, "0"
         if data.times[0] > 3 * (data.times[-1] - data.times[0]):
             keys["start"].warn(
-                f"the initial values are taken to hold at time 0, long before the first observation "
-                f"at {data.times[0]:g}; if they hold later, give that time here"
+                f"the initial values are taken to hold at time 0, long before the first "
+                f"observation at {data.times[0]:g}; if they hold later, give that time here"
             )
     note = f"The initial values hold at t = 0, which is {zero} in the observations."
     if scale != 1:

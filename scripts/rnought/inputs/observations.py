@@ -20,8 +20,9 @@ MOST_VALUES = 100_000
 _TIME_WORDS = ("time", "t", "times", "date", "dates", "datum", "fecha", "period")
 # Words that may stand beside those in the header of the times, as in "date of onset".
 _BESIDE = frozenset(
-    "in of the number no index epi iso calendar onset report reported reporting notification "
-    "sample observation start starting beginning commencing end ending ended point".split()
+    {"in", "of", "the", "number", "no", "index", "epi", "iso", "calendar", "onset", "report"}
+    | {"reported", "reporting", "notification", "sample", "observation", "start", "starting"}
+    | {"beginning", "commencing", "end", "ending", "ended", "point"}
 )
 _SUMMARIES = ("total", "totals", "sum", "all", "mean", "average", "grand total")
 

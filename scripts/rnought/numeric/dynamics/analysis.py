@@ -74,7 +74,10 @@ def analyse(
 def _pair(ranked: list[str], named: str | None, indices: Mapping[str, float]) -> list[str]:
     """The bifurcation parameter, and the one that lowers R0 most, which is what control raises."""
     first = [named] if named in ranked else ranked[:1]
-    others = sorted(set(ranked).difference(first), key=lambda p: (round(np.nan_to_num(indices[p]), 9), ranked.index(p)))
+    others = sorted(
+        set(ranked).difference(first),
+        key=lambda p: (round(np.nan_to_num(indices[p]), 9), ranked.index(p)),
+    )
     return [*first, *others[:1]]  # type: ignore[list-item]
 
 
@@ -137,7 +140,9 @@ def _with_equilibria(
     _indices(result, final, states)
 
     folds = _folds(steady, reproduction, states, critical) if critical else {}
-    persistence = tables.persistence(steady, reproduction, choice, direction, states, result.branches, folds)
+    persistence = tables.persistence(
+        steady, reproduction, choice, direction, states, result.branches, folds
+    )
     result.checks += filter(None, [persistence])
     warning = persistence.detail if persistence and persistence.verdict == "fails" else ""
     result.bifurcation = tables.bifurcation_rows(
@@ -163,7 +168,9 @@ def _bifurcation(
     elif np.isnan(choice.critical):
         direction = no_direction(f"No value of {parameter} alone brings R0 to 1.")
     else:
-        direction = bifurcation.direction(steady.equations, steady.scenario, parameter, choice.critical)
+        direction = bifurcation.direction(
+            steady.equations, steady.scenario, parameter, choice.critical
+        )
     if inside is not steady:
         states = search(inside, steady.equations.solver.solve(inside.scenario))
     # Disease-free states other than that of R0 have no part in the epidemic.
@@ -196,16 +203,23 @@ def _folds(
     states: list[Equilibrium],
     critical: Mapping[str, float],
 ) -> dict[str, float]:
-    """Where the highest endemic state vanishes, for each parameter for which that is below R0 = 1."""
+    """Where the highest endemic state vanishes, for each parameter for which R0 < 1 there."""
     if not states or not states[-1].infection or reproduction.status != "ok":
         return {}
     solver, found = steady.equations.solver, {}
     # Each branch is followed only if that is quick, or if folds are known to matter.
-    if len(states[-1].x) > 12 and reproduction.value >= 1 or is_costly(solver):
-        critical = {} if is_costly(solver) else {
-            p: value for p, value in critical.items() if value == value
-            and (local := bifurcation.at_threshold(steady.equations, steady.scenario, p, value)) and local.a > 0
-        }
+    if (len(states[-1].x) > 12 and reproduction.value >= 1) or is_costly(solver):
+        critical = (
+            {}
+            if is_costly(solver)
+            else {
+                p: value
+                for p, value in critical.items()
+                if value == value
+                and (local := bifurcation.at_threshold(steady.equations, steady.scenario, p, value))
+                and local.a > 0
+            }
+        )
     for parameter, value in critical.items():
         fold = bifurcation.last_fold(steady, states[-1], parameter, value)
         if fold == fold and solver.solve(steady.scenario.changed({parameter: fold})).value < 1:

@@ -56,7 +56,7 @@ def direction_of(solver: NextGeneration, scenario: Scenario, parameter: str | No
 
 
 def ranked_parameters(steady: Steady, reproduction: Reproduction) -> list[str]:
-    """The parameters that can be varied: those of transmission first, then by their effect on R0."""
+    """The parameters that can vary: those of transmission first, then by their effect on R0."""
     solver, model = steady.equations.solver, steady.equations.model
     indices, probe = solver.indices(reproduction), Probe(model)
     new = [t.size for t in solver.derivation.terms if t.role == "new_infection"]
@@ -96,7 +96,9 @@ def bifurcation_parameter(
         ranked = ranked_parameters(steady, reproduction) or list(model.parameters)
         found = known = critical(ranked, capped=True) if known is None else known
         parameter = next((p for p in ranked if found.get(p, np.nan) > 0), ranked[0])
-        why = "Chosen by its effect on R0; `bifurcation: {parameter}` in analysis.yaml names another."
+        why = (
+            "Chosen by its effect on R0; `bifurcation: {parameter}` in analysis.yaml names another."
+        )
     value = (known or {}).get(parameter, np.nan)
     if np.isnan(value) and not steady.upsetting[model.parameters.index(parameter)]:
         value = critical([parameter], capped=False).get(parameter, np.nan)
@@ -128,7 +130,9 @@ def at_threshold(
     return state and centre(steady, state.x, parameter)
 
 
-def direction(equations: Equations, scenario: Scenario, parameter: str, critical: float) -> Direction:
+def direction(
+    equations: Equations, scenario: Scenario, parameter: str, critical: float
+) -> Direction:
     """The sign of a, checked against two points of the branch itself."""
     local = at_threshold(equations, scenario, parameter, critical)
     if local is None:
@@ -140,13 +144,17 @@ def direction(equations: Equations, scenario: Scenario, parameter: str, critical
     axis = axis_for(local.steady, parameter, critical, drawn=False)
     share = 1.0 if is_generic else 300.0
     try:
-        near, far = (np.sinh(local.branch_off(axis, k * share)[1].z[-1]) * axis.scale for k in (1, 2))
+        near, far = (
+            np.sinh(local.branch_off(axis, k * share)[1].z[-1]) * axis.scale for k in (1, 2)
+        )
     except Lost:
         near = far = np.nan
     slope = (far - near) / (share * local.amount)
     by_branch = "forward" if slope * b > 0 else "backward"
     if not abs((far - near) * b) > 1e-14 * abs(critical * b):
-        reason = "The endemic branch could not be followed from R0 = 1, so the direction is withheld."
+        reason = (
+            "The endemic branch could not be followed from R0 = 1, so the direction is withheld."
+        )
         return Direction("", Check(CHECK, "undecided", reason), a, b)
     if not is_generic:
         why = "a is 0" if a == 0 else "the equations have no second derivative there"

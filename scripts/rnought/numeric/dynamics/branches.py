@@ -81,7 +81,9 @@ def _ends_at(branch: list[Sample], curve: Curve, origin: Sample) -> bool:
     return any(
         ((end.state.x > 0) == curve.face.present).all()
         and abs(end.value - origin.value) <= 1e-3 * abs(origin.value)
-        and np.allclose(end.state.x[origin.state.x > 0], origin.state.x[origin.state.x > 0], 1e-2, 0)
+        and np.allclose(
+            end.state.x[origin.state.x > 0], origin.state.x[origin.state.x > 0], 1e-2, 0
+        )
         for end in (branch[:2] + branch[-1:])
     )
 
@@ -111,7 +113,10 @@ def _samples(curve: Curve, points: list[Point], diagram: Diagram) -> list[Sample
     samples = [first for _, first, _ in known[:1]]
     for (before, first, could), (after, second, can) in pairwise(known):
         tests: list[tuple[str, Callable[[Point], float]]] = []
-        if (before.z[-1] - here) * (after.z[-1] - here) < 0 and "scenario" not in (first.mark, second.mark):
+        if (before.z[-1] - here) * (after.z[-1] - here) < 0 and "scenario" not in (
+            first.mark,
+            second.mark,
+        ):
             tests.append(("scenario", lambda point: point.z[-1] - here))
         for k in _crossing(could, can):
             tests.append(("invasion", lambda point, k=k: _invaders(curve, point)[k]))  # type: ignore[misc]

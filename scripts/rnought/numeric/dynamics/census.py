@@ -58,7 +58,9 @@ def second_method(
             detail = "A search found an endemic state that exact elimination did not; it is listed."
             return [Check(COMPLETE, "undecided", detail), Check(name, "fails", detail)]
         found = len(exact) - missing(exact, numeric)
-        detail = f"Search and continuation found {found} of these {len(exact)} states, and no other."
+        detail = (
+            f"Search and continuation found {found} of these {len(exact)} states, and no other."
+        )
         return [complete, Check(name, "holds_numerically", detail)]
     if not on_branches:
         return [complete]
@@ -88,12 +90,14 @@ def polynomial_roots(steady: Steady, theory: Theory, states: Sequence[Equilibriu
     agrees = all(np.isclose(roots, force, rtol=1e-5, atol=0).any() for force in forces if force)
     listed = ", ".join(f"{root:.6g}" for root in roots) or "none"
     detail = (
-        f"The coefficients of the endemic polynomial are {', '.join(f'{c:.6g}' for c in coefficients)}. "
-        f"Its positive roots: {listed}. "
+        "The coefficients of the endemic polynomial are "
+        f"{', '.join(f'{c:.6g}' for c in coefficients)}. Its positive roots: {listed}. "
     )
     if not agrees:
         return [by_numbers(name, False, detail + "An endemic state is not among them.")]
     ending = "They are the forces of infection at the endemic states."
     if len(roots) != len(forces):
         ending = f"{len(forces)} of them give a feasible state."
-    return [by_numbers(name, True, detail + (ending if len(roots) else "No endemic state was found."))]
+    return [
+        by_numbers(name, True, detail + (ending if len(roots) else "No endemic state was found."))
+    ]

@@ -67,7 +67,7 @@ class Curve:
         return steady, self.face.state(point.z[:-1])
 
     def start(self, x: Array, value: float, held: int = -1) -> Point:
-        """The point near a state. The coordinate `held` stays as it is, and rises along the tangent."""
+        """The point near a state. The coordinate `held` is kept, and rises along the tangent."""
         guess = np.append(np.log(x[self.face.members]), self.axis.coordinate(value))
         return self.correct(guess, np.eye(len(guess))[held], steps=30)
 
@@ -118,7 +118,9 @@ class Curve:
             bend = np.abs(ahead.tangent - tangent).max()
             strays = np.abs(ahead.z - z - step * tangent).max() > turn * step + 1e-9
             # A bend that no short step removes is a corner, as min and max make.
-            if ((bend > turn or strays) and step > 1e-4) or not low - 1e-9 <= ahead.z[-1] <= high + 1e-9:
+            if ((bend > turn or strays) and step > 1e-4) or not low - 1e-9 <= ahead.z[
+                -1
+            ] <= high + 1e-9:
                 step /= 2
                 continue
             points.append(ahead)

@@ -27,7 +27,10 @@ class Face:
         weights, laws, pivots = steady.laws.weights[:, present].copy(), [], []
         # An infected compartment keeps its equation, which is what excludes the trivial root.
         for column in np.argsort(self.equations.infected[present], kind="stable"):
-            if len(weights) and abs(weights[row := np.abs(weights[:, column]).argmax(), column]) > 1e-9:
+            if (
+                len(weights)
+                and abs(weights[row := np.abs(weights[:, column]).argmax(), column]) > 1e-9
+            ):
                 weights -= np.outer(weights[:, column], weights[row] / weights[row, column])
                 laws.append(row)
                 pivots.append(column)
@@ -52,7 +55,10 @@ class Face:
         if len(self.pivots):
             samples = (...,) + (None,) * (u.ndim - 1)
             for sign, where in ((1, self.pivots), (-1, count + self.pivots)):
-                weights, totals = np.maximum(sign * self.weights, 0), -sign * steady.totals[self.laws]
+                weights, totals = (
+                    np.maximum(sign * self.weights, 0),
+                    -sign * steady.totals[self.laws],
+                )
                 both[where] = weights @ x[self.members] + np.maximum(totals, 0)[samples]
                 slopes[where, :count] = weights[samples]
                 if parameter:

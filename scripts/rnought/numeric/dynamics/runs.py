@@ -25,7 +25,9 @@ def global_evidence(
 ) -> Check:
     """Runs can show that no state attracts everything. They cannot prove that one does."""
     ends = [state for state in states if state.stable]
-    is_outbreak = not ends and len(states) == 1 and states[0].is_singular and not states[0].infection
+    is_outbreak = (
+        not ends and len(states) == 1 and states[0].is_singular and not states[0].infection
+    )
     if not ends and not is_outbreak:
         if states and all(state.stable is False for state in states):
             detail = "No equilibrium is stable: solutions keep oscillating, or grow without bound."

@@ -24,7 +24,9 @@ def local_stability(steady: Steady, reproduction: Reproduction, theory: Theory) 
     if state is None:
         return [Check(LOCAL, "undecided", "There is no disease-free state.")]
     if state.stable is None:
-        why = "an eigenvalue is 0" if len(state.eigenvalues) else "the equations are not smooth there"
+        why = (
+            "an eigenvalue is 0" if len(state.eigenvalues) else "the equations are not smooth there"
+        )
         detail = f"{subject} is not decided by its eigenvalues, since {why}."
         if r0 < 1 - 1e-9 and state.is_singular:
             detail = (
@@ -33,11 +35,13 @@ def local_stability(steady: Steady, reproduction: Reproduction, theory: Theory) 
             )
         return [Check(LOCAL, "undecided", detail)]
     detail = (
-        f"{subject} is {'locally stable' if state.stable else 'unstable'}: the largest real part of "
-        f"an eigenvalue is {state.leading:.4g}"
+        f"{subject} is {'locally stable' if state.stable else 'unstable'}: the largest real part "
+        f"of an eigenvalue is {state.leading:.4g}"
     )
     agrees = np.isnan(r0) or state.stable == (r0 < 1)
-    checks = [by_numbers(LOCAL, agrees, detail + ("." if np.isnan(r0) else f", and R0 is {r0:.4g}."))]
+    checks = [
+        by_numbers(LOCAL, agrees, detail + ("." if np.isnan(r0) else f", and R0 is {r0:.4g}."))
+    ]
     if theory.conditions and not state.is_singular and _is_generic(steady, state):
         checks.append(_routh_hurwitz(steady, state, theory))
     return checks
@@ -56,7 +60,9 @@ def _is_generic(steady: Steady, state: Equilibrium) -> bool:
 def _routh_hurwitz(steady: Steady, state: Equilibrium, theory: Theory) -> Check:
     values = steady.scenario.values | dict(zip(steady.equations.names, state.x, strict=True))
     values |= {name: evaluate(tree, values) for name, tree in theory.coefficients.items()}
-    broken = [str(i) for i, tree in enumerate(theory.conditions, 1) if not evaluate(tree, values) > 0]
+    broken = [
+        str(i) for i, tree in enumerate(theory.conditions, 1) if not evaluate(tree, values) > 0
+    ]
     found = "All the Routh-Hurwitz conditions hold"
     if broken:
         found = f"Of the Routh-Hurwitz conditions, these are not met: {', '.join(broken)}"

@@ -93,7 +93,9 @@ def bifurcation_rows(
     off = "".join(f" With {p} = 0." for p in solver.derivation.import_parameters)
     note = f"R0 is 1 at this value.{off}"
     if np.isnan(critical):
-        note = reproduction.note if np.isnan(reproduction.value) else "No value of it brings R0 to 1."
+        note = (
+            reproduction.note if np.isnan(reproduction.value) else "No value of it brings R0 to 1."
+        )
     elif critical > solver.model.bounds(parameter)[1]:
         note += " It is above 1, which this probability cannot be."
     scaled = "With v w = 1, and the infected entries of w summing to 1."
@@ -112,7 +114,9 @@ def bifurcation_rows(
     return [(key, _cell(value), text) for key, value, text in rows]
 
 
-def _special_points(steady: Steady, parameter: str, diagram: Diagram | None, reason: str) -> list[Row]:
+def _special_points(
+    steady: Steady, parameter: str, diagram: Diagram | None, reason: str
+) -> list[Row]:
     folds, hopfs = (
         [sample for sample in diagram.marked(mark) if sample.state.infection] if diagram else []
         for mark in ("fold", "hopf")
@@ -143,7 +147,10 @@ def _cell(value: object) -> str:
 
 
 def threshold_rows(
-    steady: Steady, reproduction: Reproduction, critical: Mapping[str, float], folds: Mapping[str, float]
+    steady: Steady,
+    reproduction: Reproduction,
+    critical: Mapping[str, float],
+    folds: Mapping[str, float],
 ) -> list[Row]:
     solver, rows = steady.equations.solver, []
     for parameter, upsets in zip(solver.model.parameters, steady.upsetting, strict=True):

@@ -25,7 +25,7 @@ def is_costly(solver: NextGeneration) -> bool:
 def critical_values(
     solver: NextGeneration, scenario: Scenario, r0: float, bounds: Mapping[str, tuple[float, float]]
 ) -> dict[str, float]:
-    """For each parameter in `bounds`, the nearest value at which R0 = 1; NaN where there is none."""
+    """For each parameter in `bounds`, the nearest value at which R0 = 1; NaN if there is none."""
     names = list(bounds)
     now = np.array([scenario.parameters[name] for name in names])
     if abs(r0 - 1) < 1e-12:
@@ -39,9 +39,7 @@ def critical_values(
 
     decades = _FEW_DECADES if is_costly(solver) else _DECADES
     paths = [
-        (i, path)
-        for i, name in enumerate(names)
-        for path in _paths(now[i], *bounds[name], decades)
+        (i, path) for i, name in enumerate(names) for path in _paths(now[i], *bounds[name], decades)
     ]
     if not paths:
         return dict.fromkeys(names, np.nan)

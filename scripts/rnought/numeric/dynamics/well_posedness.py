@@ -49,8 +49,12 @@ def _positivity(steady: Steady, reproduction: Reproduction) -> Check:
     equations, values, random = steady.equations, steady.values[:, None], np.random.default_rng(0)
     sizes, model = typical_sizes(steady, reproduction), equations.model
     x = sizes[:, None] * 10 ** random.uniform(-4, 0, (len(sizes), _POINTS))
-    period = float(evaluate(model.expand(model.period), steady.scenario.values)) if model.period else 0
-    last = max([period, *equations.solver.system.switch_times(steady.values[: len(model.parameters)])])
+    period = (
+        float(evaluate(model.expand(model.period), steady.scenario.values)) if model.period else 0
+    )
+    last = max(
+        [period, *equations.solver.system.switch_times(steady.values[: len(model.parameters)])]
+    )
     times = random.uniform(0, 2 * last or 100, _POINTS)
     for _ in range(20):  # shrink the states in which a susceptible share such as 1 - x is negative
         x[:, (equations.new_infections(times, x, values) < 0).any(axis=0)] *= 0.7

@@ -36,8 +36,8 @@ def noise_check(information: Information, series: Sequence[Series]) -> Check:
             sizes = np.abs(errors[group]) / np.sqrt(free[group])
             if _correlation(sizes, means[group]) * np.sqrt(group.sum()) > special.ndtri(0.975):
                 detail = (
-                    f"The scatter of {one.name} grows with its size, whereas least squares takes it "
-                    f"as constant. {widened} For counts, use the negative binomial."
+                    f"The scatter of {one.name} grows with its size, whereas least squares takes "
+                    f"it as constant. {widened} For counts, use the negative binomial."
                 )
                 return Check("fit_noise", "fails", detail)
         if noise.method != LEAST_SQUARES:

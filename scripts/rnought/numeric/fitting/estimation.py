@@ -32,7 +32,7 @@ _MOST_RESTARTS = 10
 
 @dataclass(frozen=True)
 class Fitted:
-    """`starts` pairs the beginning of each search with its end, None if the model had no solution."""
+    """`starts` pairs the beginning of each search with its end, or None if it had no solution."""
 
     prediction: Prediction
     best: Optimum
@@ -54,8 +54,8 @@ def estimate(solver: NextGeneration, scenario: Scenario, fit: Fit) -> Fitted:
     ends = [end for _, end in starts if end]
     if not ends:
         raise AnalysisError(
-            f"Nothing can be fitted: at none of {fit.starts} starts does the model give a value for "
-            "every observation. Check that fit.observe does not divide by zero, and that the "
+            f"Nothing can be fitted: at none of {fit.starts} starts does the model give a value "
+            "for every observation. Check that fit.observe does not divide by zero, and that the "
             f"scenario {scenario.name} can be simulated; then narrow the bounds in fit.estimate."
         )
     # Of equally good ends take the first, which is the one that the table's values lead to.

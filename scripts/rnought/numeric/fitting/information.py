@@ -55,7 +55,7 @@ class Information:
     def cutoff(self, gradient: Array, robust: bool) -> float:
         """The rise in deviance at which a quantity's interval ends.
 
-        With known noise it is the chi-square quantile. Noise that was estimated makes it t^2 n/(n-p),
+        With known noise it is the chi-square quantile. Estimated noise makes it t^2 n/(n-p),
         which is exact for a linear model (Bates and Watts 1988, section 6.1); several series pool
         their degrees of freedom by Satterthwaite's rule. `robust` is for data that contradict the
         assumed noise, and widens it to match the sandwich variance (Royall and Tsou 2003).

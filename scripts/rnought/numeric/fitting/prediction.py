@@ -37,7 +37,7 @@ def arrivals(terms: Sequence[Term], compartments: Sequence[str]) -> Expr:
 
 
 class Prediction:
-    """The means of all series end to end, with a column for each point. NaN where there are none."""
+    """The means of all series end to end, with a column for each point. NaN if there are none."""
 
     def __init__(
         self, model: Model, terms: Sequence[Term], series: Sequence[Series], space: Coordinates

@@ -44,7 +44,7 @@ def summary_rows(fitted: Fitted, fit: Fit, terms: Sequence[Term]) -> Rows:
         yield "initial_values", f"A change in {listing(fit.remainders)} is taken from {takers}."
     for one, scale in zip(fit.series, best.noise.scales.tolist(), strict=True):
         meanings = [
-            f"new({', '.join(members)}) adds up {to_text(arrivals(terms, members))} over an interval"
+            f"new({', '.join(members)}) adds up {to_text(arrivals(terms, members))} per interval"
             for members in one.arrivals.values()
         ]
         yield (

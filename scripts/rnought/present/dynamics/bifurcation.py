@@ -1,7 +1,7 @@
 """The bifurcation diagram: stable branches solid, unstable ones dashed."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def _draw_branch(axes: Axes, branch: pd.DataFrame, low: float, high: float) -> f
     x, y = branch["branch:parameter"].to_numpy(), branch["branch:height"].to_numpy()
     known = [stability_of(cell) for cell in branch["stable"]]
     # At a special point stability changes, so each stretch takes that of its ordinary end.
-    stretches = [min(pair, key=STABILITY.index) for pair in zip(known, known[1:], strict=False)]
+    stretches = [min(pair, key=STABILITY.index) for pair in pairwise(known)]
     start = 0
     for name, run in groupby(stretches):
         end = start + len(list(run))

@@ -28,7 +28,10 @@ def r0_map(table: pd.DataFrame, reason: str, lettering: Lettering) -> Figure:
             axis.set_minor_formatter(NullFormatter())
     levels = _levels(r0.compressed())
     below = sum(level <= 1 for level in levels)
-    shades = [*np.linspace(0.42, 0.12, below)[::-1], *np.linspace(0.58, 0.9, len(levels) + 1 - below)]
+    shades = [
+        *np.linspace(0.42, 0.12, below)[::-1],
+        *np.linspace(0.58, 0.9, len(levels) + 1 - below),
+    ]
     edges = [-np.inf, *levels, np.inf]
     bands = axes.contourf(x, y, r0, edges[1:-1], colors=_COLOURS(shades), extend="both")
     bar = figure.colorbar(bands, label="$R_0$", ticks=levels)
@@ -52,23 +55,32 @@ def _levels(r0: np.ndarray) -> list[float]:
         levels = MaxNLocator(7).tick_values(low, max(high, low + 1e-6))
     else:
         low = max(low, high / 1e8)
-        digits = (1, 1.5, 2, 3, 5, 7) if high < 30 * low else (1, 2, 5) if high < 2e3 * low else (1,)
+        digits = (
+            (1, 1.5, 2, 3, 5, 7) if high < 30 * low else (1, 2, 5) if high < 2e3 * low else (1,)
+        )
         powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
         levels = [v for k in powers for d in digits if low <= (v := float(f"{d}e{k}")) <= high]
-    return sorted({round(float(level), 12) for level in levels} | ({1.0} if r0.min() < 1 < r0.max() else set()))
+    return sorted(
+        {round(float(level), 12) for level in levels}
+        | ({1.0} if r0.min() < 1 < r0.max() else set())
+    )
 
 
 def endemic_indices(
     table: pd.DataFrame, preferred: Sequence[str], reason: str, lettering: Lettering
 ) -> Figure:
     """Parameters down the side, by their largest index. `preferred` targets are kept first."""
-    grid = table.pivot(index="parameter", columns="target", values="index").dropna(axis=1, how="all")
+    grid = table.pivot(index="parameter", columns="target", values="index").dropna(
+        axis=1, how="all"
+    )
     if grid.empty:
         return notice(reason)
     targets = [target for target in dict.fromkeys(table["target"]) if target in grid]
     kept = sorted(targets, key=lambda target: target not in preferred)[:_MOST_TARGETS]
     shown = grid[[target for target in targets if target in kept]]
-    shown = shown.loc[shown.abs().max(axis=1).fillna(0).sort_values(ascending=False, kind="stable").index]
+    shown = shown.loc[
+        shown.abs().max(axis=1).fillna(0).sort_values(ascending=False, kind="stable").index
+    ]
     shown = shown.head(_MOST_PARAMETERS)
     values, (rows, columns) = shown.to_numpy(), shown.shape
 
@@ -80,7 +92,9 @@ def endemic_indices(
         if abs(value) >= 0.005:
             text = f"{value:.{2 if abs(value) < 10 else 0}f}".replace("-", "−")
             colour = "white" if abs(value) > 0.6 * limit else "black"
-            label = axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", color=colour, size=8)
+            label = axes.text(
+                j + 0.5, i + 0.5, text, ha="center", va="center", color=colour, size=8
+            )
             label.set_in_layout(False)
     axes.set_xticks(np.arange(columns) + 0.5, map(lettering.symbol, shown.columns))
     axes.set_yticks(np.arange(rows) + 0.5, map(lettering.symbol, shown.index))

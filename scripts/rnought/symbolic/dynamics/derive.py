@@ -56,7 +56,10 @@ class _Steps:
     def well_posedness(self) -> None:
         page = self.page
         untried = Check(POSITIVITY, "undecided", f"It is tried in each scenario, since {_BEYOND}.")
-        check, region = self.attempt(lambda: positivity(self.model, page.derivation)) or (untried, [])
+        check, region = self.attempt(lambda: positivity(self.model, page.derivation)) or (
+            untried,
+            [],
+        )
         self.checks.append(check)
         self.theory = replace(self.theory, is_positive=check.verdict == "proved", region=region)
         for name in self.groups:

@@ -19,7 +19,7 @@ Chain = tuple[tuple[int, PolyElement], ...]
 
 @dataclass(frozen=True)
 class Case:
-    """The points where `equations` and `chain` are zero, `nonzero` are not, and `signs` are >= 0."""
+    """Where `equations` and `chain` are zero, `nonzero` are not, and `signs` are >= 0."""
 
     equations: tuple[PolyElement, ...]
     nonzero: frozenset[PolyElement]
@@ -102,7 +102,7 @@ def leading_coefficient(p: PolyElement, x: int) -> PolyElement:
 
 
 def stripped(p: PolyElement, nonzero: Iterable[PolyElement]) -> PolyElement:
-    """The polynomial without its numeric factor, and without those that are known not to be zero."""
+    """The polynomial without its numeric factor, and without those known not to be zero."""
     p = primitive(p)
     for factor in nonzero:
         while not factor.is_ground and (quotient := _exact_quotient(p, factor)) is not None:

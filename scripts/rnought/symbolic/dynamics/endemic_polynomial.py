@@ -25,7 +25,11 @@ def force_of_infection(page: Page, region: Sequence[Expr]) -> sp.Expr:
     """The rate at which each of the first susceptible class is infected, as typed."""
     terms, infected, algebra = page.derivation.terms, page.model.infected, page.algebra
     first = next(t for t in terms if t.role == "new_infection" and not t.is_loss)
-    losses = [t.size for t in terms if t.compartment == first.partner and t.partner in infected and t.is_loss]
+    losses = [
+        t.size
+        for t in terms
+        if t.compartment == first.partner and t.partner in infected and t.is_loss
+    ]
     if losses:
         return sp.factor_terms(algebra.to_sympy(ex.add(*losses)) / algebra.symbol(first.partner))
     rate = algebra.to_sympy(first.size)
@@ -38,7 +42,12 @@ def endemic_polynomial(
     """The coefficients, the highest power first; none if generic values have no endemic state."""
     model, names = page.model, kept(page)
     totals = [
-        (law, ex.add(*(ex.multiply(ex.number(w), ex.name(ex.initial_name(c))) for c, w in law.items())))
+        (
+            law,
+            ex.add(
+                *(ex.multiply(ex.number(w), ex.name(ex.initial_name(c))) for c, w in law.items())
+            ),
+        )
         for law in page.derivation.conserved
     ]
     # Naming the sums would hide that such a total has an equation of its own.
@@ -84,7 +93,9 @@ def write_out(page: Page, force: sp.Expr, coefficients: list[sp.Expr]) -> None:
         f"At every endemic state, {variable} is a positive root of this. It holds for generic "
         "values of the parameters, and is checked in each scenario."
     )
-    page.add_tree("endemic_polynomial", polynomial_tree(variable, list(map(ex.name, letters))), note)
+    page.add_tree(
+        "endemic_polynomial", polynomial_tree(variable, list(map(ex.name, letters))), note
+    )
     terms = sp.Add.make_args(coefficients[-1])
     added = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))
     parts = [part for part in (added, sp.Add(*terms) - added) if part != 0]

@@ -1,4 +1,4 @@
-"""The conditions of Castillo-Chavez, Feng and Huang (2002) for a globally stable disease-free state.
+"""The conditions of Castillo-Chavez, Feng and Huang (2002) for global stability.
 
 Write the uninfected compartments as X' = F(X, Z) and the infected as Z' = A Z - G_hat(X, Z), with A
 their Jacobian at the disease-free state. For R0 < 1 that state attracts an invariant region if
@@ -65,7 +65,10 @@ def second_condition(page: Page, region: Region) -> Check:
             )
             if not is_linear:
                 shortfalls[term.compartment] += [
-                    *(ex.multiply(fold(s, state), ex.name(model.infected[j])) for (_, j), s in slopes.items()),
+                    *(
+                        ex.multiply(fold(s, state), ex.name(model.infected[j]))
+                        for (_, j), s in slopes.items()
+                    ),
                     ex.negate(typed),
                 ]
     unsure, formulas = [], {}
@@ -73,7 +76,9 @@ def second_condition(page: Page, region: Region) -> Check:
         if parts:
             formula = sp.factor_terms(page.algebra.to_sympy(ex.add(*parts)))
             is_short = sp.count_ops(formula) < 20 and is_rational(formula)
-            formulas[c] = min(formula, sp.factor(formula), key=sp.count_ops) if is_short else formula
+            formulas[c] = (
+                min(formula, sp.factor(formula), key=sp.count_ops) if is_short else formula
+            )
             if not proved(page.tree(formulas[c])):
                 unsure.append(f"G_hat({c})")
     rates = [without(model.rates[c], off) for c in model.infected]

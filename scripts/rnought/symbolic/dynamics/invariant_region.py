@@ -49,7 +49,9 @@ def balance(page: Page, name: str, members: Sequence[str]) -> sp.Expr:
     return sp.Add(*(sp.factor_terms(factor) * state for state, factor in gathered.items()))
 
 
-def bound(page: Page, name: str, members: Sequence[str], rate: sp.Expr, region: list[Expr]) -> Bound:
+def bound(
+    page: Page, name: str, members: Sequence[str], rate: sp.Expr, region: list[Expr]
+) -> Bound:
     model, algebra = page.model, page.algebra
     start = ex.add(*(ex.name(ex.initial_name(c)) for c in members))
     tree = model.expand(from_sympy(rate))

@@ -191,4 +191,6 @@ def hurwitz_determinants(coefficients: list[sp.Expr]) -> list[sp.Expr]:
 def _is_zero(page: Page, formula: sp.Expr) -> bool:
     terms = page.values([page.tree(term) for term in sp.Add.make_args(formula)])
     terms = terms[:, np.isfinite(terms).all(axis=0)]
-    return bool(terms.size) and (np.abs(terms.sum(axis=0)) <= 1e-13 * np.abs(terms).sum(axis=0)).all()
+    return (
+        bool(terms.size) and (np.abs(terms.sum(axis=0)) <= 1e-13 * np.abs(terms).sum(axis=0)).all()
+    )

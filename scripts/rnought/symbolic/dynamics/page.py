@@ -81,7 +81,7 @@ class Page:
         return self._trees[formula]
 
     def values(self, trees: Sequence[Expr]) -> np.ndarray:
-        """Trees at random points, with each disease-free value at its closed form, if it has one."""
+        """Trees at random points, with each disease-free value at its closed form, if any."""
         probe = Probe(self.model, points=12)
         stars = {star.name: probe.values[c] for c, star in self.stars.items()}
         stars |= dict(zip(self.closed, probe(list(self.closed.values())), strict=True))
@@ -94,7 +94,9 @@ class Page:
             for quantity, number in self.numbers.items():
                 whole, part, r0 = self.values([self.tree(formula), self.tree(factor), number])
                 real = np.isfinite(whole * part * r0)
-                if real.sum() > 2 and np.allclose(whole[real], (part * (1 - r0**cycle))[real], 1e-9, 0):
+                if real.sum() > 2 and np.allclose(
+                    whole[real], (part * (1 - r0**cycle))[real], 1e-9, 0
+                ):
                     symbol = sp.Symbol(self.free_name(quantity.replace("[", "_").rstrip("]")))
                     return nested(factor) * (1 - symbol**cycle)
         return None
@@ -103,7 +105,9 @@ class Page:
         names, stars = self.names, list(self.stars.values())
         known = {self.algebra.to_sympy(tree): sp.Symbol(key) for key, tree in self.sums.items()}
         known |= {-meaning: -symbol for meaning, symbol in known.items()}
-        spelled = {symbol: names.spelled_out(symbol) for symbol in names.meanings if symbol.is_Dummy}
+        spelled = {
+            symbol: names.spelled_out(symbol) for symbol in names.meanings if symbol.is_Dummy
+        }
         named = {symbol: known[meaning] for symbol, meaning in spelled.items() if meaning in known}
         used = [row[2] for row in (*self._rows, *self._entries) if isinstance(row, tuple)]
         proposed = names.worth_naming(self.model, used)
@@ -131,7 +135,9 @@ class Page:
 def nested(total: sp.Expr) -> sp.Expr:
     """A sum of products, with the factor that most terms share pulled out, again and again."""
     terms = sp.Add.make_args(total)
-    bases = [{b for b, n in term.as_powers_dict().items() if n.is_Integer and n > 0} for term in terms]
+    bases = [
+        {b for b, n in term.as_powers_dict().items() if n.is_Integer and n > 0} for term in terms
+    ]
     counts = Counter(base for found in bases for base in found if base.is_Symbol)
     best = min(counts, key=lambda base: (-counts[base], base.name), default=None)
     if best is None or counts[best] < 2:

@@ -18,7 +18,9 @@ def linked_compartments(names: Sequence[str], terms: Sequence[Term]) -> list[tup
     for term in terms:
         if term.compartment in position and term.partner in position:
             linked[position[term.compartment], position[term.partner]] = True
-    return [tuple(names[i] for i in group) for group in sorted(strong_components(linked | linked.T))]
+    return [
+        tuple(names[i] for i in group) for group in sorted(strong_components(linked | linked.T))
+    ]
 
 
 def populations(model: Model, derivation: Derivation) -> dict[str, tuple[str, ...]]:

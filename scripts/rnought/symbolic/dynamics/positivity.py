@@ -33,7 +33,9 @@ def positivity(model: Model, derivation: Derivation) -> tuple[Check, list[Expr]]
         return Check(CHECK, "undecided", detail), []
     detail = "No compartment can become negative: the rate of each is at least 0 when it is empty."
     if region:
-        detail += f" The same holds for {listed([to_text(r) for r in region])}, which must start so."
+        detail += (
+            f" The same holds for {listed([to_text(r) for r in region])}, which must start so."
+        )
     return Check(CHECK, "proved", detail), region
 
 
@@ -52,9 +54,13 @@ def _remainders(model: Model, rates: Sequence[Expr]) -> list[Expr]:
         members = sorted(total.names.intersection(model.compartments))
         if members and "neg" in total.ops and not total.depends_on_time:
             slopes, constant = sparse_jacobian([total], members).values(), without(total, members)
-            if constant is not ex.ZERO and never_negative(model, constant) and all(
-                slope.names.isdisjoint(members) and never_negative(model, ex.negate(slope))
-                for slope in slopes
+            if (
+                constant is not ex.ZERO
+                and never_negative(model, constant)
+                and all(
+                    slope.names.isdisjoint(members) and never_negative(model, ex.negate(slope))
+                    for slope in slopes
+                )
             ):
                 found.append(total)
     return found

@@ -18,7 +18,7 @@ class Theory:
     is_positive    whether it is proved that no compartment becomes negative, from within `region`
     region         expressions in compartments, such as 1 - x, that stay >= 0 if they start so
     bounds         the proved bound of each population that has one
-    unbounded      for each other one: nothing, or an inflow and the rates at which its members leave
+    unbounded      for each other one: nothing, or an inflow and the rates at which members leave
     coefficients   those of the characteristic polynomial, with the disease-free compartments
     conditions     the Routh-Hurwitz conditions, in the coefficients' names; each must be positive
     is_global      whether both conditions of Castillo-Chavez, Feng and Huang are proved

@@ -20,7 +20,9 @@ def warnings(w: Writer) -> list[d.Text]:
     ]
     for row in w.results.table("ingested/warnings.csv"):
         place = f", {row['place']}" * bool(row["place"])
-        found.append([d.code(PurePath(row["file"]).name), f"{place}: {row['message'].rstrip('.')}."])
+        found.append(
+            [d.code(PurePath(row["file"]).name), f"{place}: {row['message'].rstrip('.')}."]
+        )
     return found
 
 
