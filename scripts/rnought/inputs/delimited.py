@@ -15,7 +15,11 @@ from rnought.inputs.text_file import refusal
 # In order of preference: a comma may be a decimal mark, and a space may be anything.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "=": "=", " ": "spaces"}
 _NUMERIC = re.compile(r"[-−+]?[.,]?\d[\d.,/*^()%eE+−x× -]*")
-_SPLIT_BADLY = re.compile(r"[\t;,|=]| \d+$")
+# The second form is the start of "beta 0,5", and must not be that of "Jan 2024,5".
+_SPLIT_BADLY = re.compile(
+    r"[\t;,|=]|^(?!(?i:(\d+ )?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d))"
+    r".* \d+$"
+)
 # Spaces that lie within a number or a unit, where spaces also separate the cells.
 _WITHIN = re.compile(
     r"(?<=[\d)%]) (?=(?:[-–−x×*·/^]|to) |[%x×*·/^])|(?<=\d [-–−x×*·/^]) |(?<=\d to) "

@@ -48,7 +48,7 @@ def read_observed(
         reported = Names([*model.equations, *model.observables])
         entries = {key: section.holding(key) for key in data.series if reported.find(key)}
         if not entries:
-            example = f"{shortened(next(iter(data.series)))}: {model.infected[-1]}"
+            example = f"{shortened(next(iter(data.series)))}: {_example(model)}"
             section.fail(f'say what each series observes, as in "observe: {{{example}}}"')
         elif others := [key for key in data.series if key not in entries]:
             section.warn(f"{listing(others)} names nothing in the model, and so is not fitted")
@@ -73,7 +73,7 @@ def _observed(entry: Entry, model: Model, known: Names) -> Observed:
     """Each new(...) and total(...) gives way to a name, which leaves a plain expression."""
     text, found = entry.text().strip(), Observed(entry)
     if not text or (_IN_WORDS.fullmatch(text) and not known.find(text)):
-        example = model.infected[-1]
+        example = _example(model)
         raise ExpressionError(
             f"write {example} for the number in that compartment, or new({example}) for the new "
             "cases that enter it in each interval"
@@ -95,6 +95,11 @@ def _observed(entry: Entry, model: Model, known: Names) -> Observed:
         text = f"{text[: call.start()]} {key} {text[end + 1 :]}"
     found.expression = _expression(text, Names([*known, *found.arrivals, *found.totals]))
     return found
+
+
+def _example(model: Model) -> str:
+    """A model that has problems of its own may have no infected compartment."""
+    return model.infected[-1] if model.infected else "I"
 
 
 def _closing(text: str, start: int) -> int:

@@ -96,7 +96,7 @@ class _Builder:
                 f"{limits.YAML_ENTRIES:,} entries or {limits.YAML_BYTES // 10**6} MB",
             )
 
-    def entry(self, event: Any, key: str, depth: int) -> Entry:
+    def entry(self, event: Any, key: str, depth: int, listed: bool = False) -> Entry:
         line = _line(event)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -114,7 +114,7 @@ class _Builder:
         self.count(event, 1, len(getattr(event, "value", "")))
         value: str | list[Entry] | dict[str, Entry]
         if isinstance(event, yaml.ScalarEvent):
-            nothing = not event.style and event.value in ("~", "null")
+            nothing = not (event.style or listed) and event.value in ("~", "null")
             value = "" if nothing else self.scalar(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self.sequence(key, depth)
@@ -134,7 +134,7 @@ class _Builder:
         items: list[Entry] = []
         gaps, end = set(), 0
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            items.append(self.entry(event, key, depth + 1))
+            items.append(self.entry(event, key, depth + 1, listed=True))
             left, right = (item.value for item in (items[-2:] * 2)[:2])
             if len(items) > 1 and isinstance(left, str) and isinstance(right, str):
                 tight = event.start_mark.index == end + 1
