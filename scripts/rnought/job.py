@@ -24,8 +24,7 @@ def run_job(main: Callable[..., None]) -> None:
     arguments = vars(_flags(main).parse_args())
     log_file = arguments.pop("log")
     _start_log(log_file)
-    # Most of a short job's objects come from its imports; never scanning them saves a tenth of it.
-    gc.freeze()
+    gc.freeze()  # what was imported is never garbage
     start = time.perf_counter()
     try:
         main(**arguments)

@@ -12,7 +12,7 @@ import psutil
 
 @dataclass(frozen=True)
 class Cost:
-    """`megabytes` holds the peak of each Python script that the command started, by its name."""
+    """`megabytes` holds the peak of each script that the workflow started, by its name."""
 
     seconds: float
     megabytes: dict
@@ -28,8 +28,8 @@ def measure(*command, watch=False, **options):
             with contextlib.suppress(psutil.Error):
                 top = psutil.Process(run.pid)
                 for process in (top, *top.children(recursive=True)):
-                    script = Path([*process.cmdline(), "", ""][1])
-                    if script.suffix == ".py":
+                    starter, script = map(Path, [*process.cmdline(), "", "", ""][1:3])
+                    if starter.name == "start.py":
                         size = process.memory_info().rss / 1e6
                         peaks[script.stem] = max(peaks.get(script.stem, 0), size)
             time.sleep(0.05)

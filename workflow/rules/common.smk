@@ -34,8 +34,9 @@ def stage(script, *resources):
 
     `resources` are other files or folders that it reads, relative to the library.
     """
+    scripts = HOME / "scripts"
     return {
-        "run": STAGES["Command"](sys.executable, HOME / "scripts" / f"{script}.py"),
+        "run": STAGES["Command"](sys.executable, scripts / "start.py", scripts / f"{script}.py"),
         "code": STAGES["code_hash"](HOME, script, resources),
     }
 
