@@ -8,7 +8,7 @@ import pandas as pd
 from rnought.errors import AnalysisError
 from rnought.inputs.settings import Runs, Simulation
 from rnought.job import log, run_job
-from rnought.numeric.horizon import time_grid
+from rnought.numeric.horizon import time_grid, with_early_times
 from rnought.numeric.runs import default_sweep, main_run, variations
 from rnought.numeric.simulation import SimulationError, Trajectory
 from rnought.numeric.starts import other_starts
@@ -37,8 +37,8 @@ def main(
     changed = {f"{name} = {value!r}": values.changed({name: value}) for name, value in levels}
     swept_runs, sweep_check = variations(system, changed, times, "sweep_runs")
     starts = other_starts(system.model, values, run.states, asked.starts - 1)
-    numbered = {f"start {i}": start for i, start in enumerate(starts, 2)}
-    started_runs, start_check = variations(system, numbered, times, "start_runs")
+    numbered = {f"start {i}": s for i, s in enumerate([values, *starts][: asked.starts], 1)}
+    started_runs, start_check = variations(system, numbered, with_early_times(times), "start_runs")
 
     checks = [check._replace(scenario=values.name) for check in (*checks, sweep_check, start_check)]
     for check in checks:
@@ -54,7 +54,7 @@ def main(
 
     write("trajectory.csv", {}, [()], [run])
     write("sweeps.csv", SWEEP, levels, swept_runs)
-    write("starts.csv", START, [(i + 1,) for i in range(asked.starts)], [run, *started_runs])
+    write("starts.csv", START, [(i + 1,) for i in range(asked.starts)], started_runs)
     write_table(out / "simulation_checks.csv", checks, CHECKS)
 
 

@@ -107,8 +107,9 @@ class DiseaseFree:
             y = at(self._closed, values)
             closed = (y >= 0).all(axis=0) & self.at_rest(y, values) & self.stable(y, values, laws)
             if len(laws.weights):
-                gap = np.abs(laws.weights @ (y - self.start(values)))
-                closed &= (gap <= 1e-10 * np.abs(laws.weights) @ np.abs(y)).all(axis=0)
+                known = np.where(closed, y, 0.0)
+                gap = np.abs(laws.weights @ (known - self.start(values)))
+                closed &= (gap <= 1e-10 * np.abs(laws.weights) @ known).all(axis=0)
         stable = closed.copy()
         if (rest := np.flatnonzero(~closed)).size:
             start = self.start(values[:, rest])

@@ -59,3 +59,9 @@ def _time_scale(system: System, start: Array, p: Array) -> float:
 def _rounded(time: float) -> float:
     exponent = math.floor(math.log10(time))
     return next(end for digits in _ROUND if (end := float(f"{digits}e{exponent}")) >= time)
+
+
+def with_early_times(times: Array) -> Array:
+    """A run from a random start moves fastest at first, where even steps would cut its corners."""
+    early = np.geomspace(times[1] / 500, times[min(8, len(times) - 1)], 50, endpoint=False)
+    return np.union1d(times, early)
