@@ -132,7 +132,9 @@ infected: [I]
 
     hopf = brentq(lambda beta: leading(beta).real, 1.01, 1.05)
     period = 2 * math.pi / abs(leading(hopf).imag)
-    assert numbers(found.bifurcation(), "hopf_value", "hopf_period") == pytest.approx([hopf, period])
+    assert numbers(found.bifurcation(), "hopf_value", "hopf_period") == pytest.approx(
+        [hopf, period]
+    )
     assert [row["stable"] for row in found.rows("equilibria")] == ["false", "false"]
     assert found.verdicts()["global_stability"] == "fails"
 

@@ -124,10 +124,10 @@ def with_gamma(cell):
 
 def rewritten(book, edit):
     data = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(book)) as old:
-        with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as new:
-            for name in old.namelist():
-                new.writestr(name, edit(old.read(name)) if "sheet1" in name else old.read(name))
+    old = zipfile.ZipFile(io.BytesIO(book))
+    with old, zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name)) if "sheet1" in name else old.read(name))
     return data.getvalue()
 
 

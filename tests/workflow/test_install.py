@@ -54,7 +54,7 @@ def test_init_and_run_from_a_wheel_in_an_awkward_path(sources, tmp_path):
     place = tmp_path / "the user's folder"
     rnought = install(place / "env", next(tmp_path.glob("*.whl"))) / "rnought"
     call(rnought, "init", "my study", cwd=place)
-    assert "Results are in" in call(rnought, "run", "my study", cwd=place)
+    assert "The results are in" in call(rnought, "run", "my study", cwd=place)
     results = place / "my study/results"
     assert read_rows(results / "starter/baseline/r0.csv")[0]["status"] == "ok"
     assert (results / "starter/report.html").is_file()

@@ -100,3 +100,10 @@ def test_after_edits_of_every_kind_the_results_are_those_of_a_fresh_run(study, t
         for each in (study, fresh)
     ]
     assert files[0] == files[1]
+
+
+def test_claims_rerun_only_the_audit_and_the_reports(study):
+    (study.folder / "config/models/one/claims.csv").write_text("id,quantity,printed\na,R0,0.4\n")
+    study.run()
+    assert study.rules.keys() == {"ingest", "audit_claims", "write_report", "write_index", "all"}
+    assert read_rows(study.results / "one/audit.csv")[0]["crosses_one"] == "true"

@@ -103,7 +103,7 @@ def _r0_axis(axes: Axes, branches: pd.DataFrame) -> None:
     order, scale = np.argsort(r0), np.log if axes.get_xscale() == "log" else np.asarray
     places: dict[float, float] = {}
     # The roundest values come first, and each must keep its distance from those before it.
-    least = max(r0.min(), r0.max() / 1e6)
+    least = max(r0.min(), r0.max() / (1e6 if axes.get_xscale() == "log" else 20))
     coarse = [1.0, *_round_numbers(least, r0.max(), (1,)), *_round_numbers(least, r0.max(), (2, 5))]
     step = 10 ** np.floor(np.log10(np.ptp(r0)))
     even = (np.arange(np.ceil(r0.min() / s), r0.max() / s) * s for s in (step, step / 2, step / 10))

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from rnought.inputs.claim import Claim, read_ingested_claims
 from rnought.inputs.model import Model
 from rnought.inputs.settings import Labels
 from rnought.storage.files import read_json
@@ -74,6 +75,11 @@ class Results:
     @property
     def title(self) -> str:
         return self.labels.title or self.folder.name
+
+    @cached_property
+    def claims(self) -> dict[str, Claim]:
+        found = read_ingested_claims(self.folder / "ingested" / "claims.json")
+        return {claim.id: claim for claim in found}
 
     def has(self, path: str) -> bool:
         return (self.folder / path).is_file()

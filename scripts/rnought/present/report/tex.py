@@ -28,7 +28,8 @@ def _block(block: d.Block, level: int) -> str:
             items = "".join(f"\\item {_text(item)}\n" for item in block.items)
             return f"\\begin{{itemize}}\n{items}\\end{{itemize}}" if items else ""
         case d.Finding():
-            return rf"\textbf{{{escape(block.topic)}.}} " + "\n".join(map(_text, block.statements))
+            statements = "\\newline\n".join(map(_text, block.statements))
+            return rf"\textbf{{{escape(block.topic)}.}} {statements}"
         case d.Equations():
             return "\n".join(rf"\formula{{{_math(line)}}}" for line in block.lines)
         case d.Table():

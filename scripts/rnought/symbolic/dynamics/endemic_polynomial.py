@@ -88,7 +88,9 @@ def endemic_polynomial(
 def write_out(page: Page, force: sp.Expr, coefficients: list[sp.Expr]) -> None:
     variable, stem = page.free_name("lambda_star"), page.free_stem("cdegw")
     letters = [f"{stem}_{k}" for k in range(len(coefficients) - 1, -1, -1)]
-    page.add_tree("force_of_infection", from_sympy(force), f"At an endemic state it is {variable}.")
+    page.add_tree(
+        "force_of_infection", from_sympy(force), f"{variable} is this at an endemic state."
+    )
     note = (
         f"At every endemic state, {variable} is a positive root of this. It holds for generic "
         "values of the parameters, and is checked in each scenario."

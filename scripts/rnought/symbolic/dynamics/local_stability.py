@@ -166,7 +166,7 @@ def write_out(page: Page, found: Characteristic) -> tuple[dict[str, Expr], list[
         page.add(letter.name, meaning, "A coefficient of the characteristic polynomial.")
     for i, (letter, meaning, short) in enumerate(constants):
         quantity = "constant_term" + f"({i + 1})" * (len(constants) > 1)
-        page.add(quantity, meaning, f"This is {letter}, which changes sign where R0 is 1.", short)
+        page.add(quantity, meaning, f"{letter} is this. It changes sign where R0 is 1.", short)
     for i, condition in enumerate(conditions, 1):
         page.add_tree(f"routh_hurwitz({i})", from_sympy(condition), "It must be positive.")
     plain = {star.name: ex.name(c) for c, star in page.stars.items()}

@@ -6,7 +6,7 @@ from rnought.inputs.parser import ExpressionError, parse
 from rnought.present.report import document as d
 from rnought.present.report.results import Row, Rows
 from rnought.present.report.rounding import threshold_digits
-from rnought.present.report.typeset import MISSING, number
+from rnought.present.report.typeset import MISSING, R0, R0_CYCLE, number
 from rnought.present.report.writer import Writer, table
 
 # Every difference is listed, however many there are; of the other claims, this many.
@@ -54,20 +54,28 @@ def tally(claims: Rows) -> str:
 
 def quantity(w: Writer, row: Row) -> d.Text:
     """What a claim is about, in words and symbols."""
-    text = row["quantity"]
-    head, _, inner = text.removesuffix(")").partition("(")
-    if head == "formula":
-        return ["formula of ", quantity(w, Row(quantity=inner))]
-    first, _, second = (part.strip() for part in inner.partition(","))
+    claim = w.results.claims[row["id"]]
+    about, target = claim.about, w.math.cell(claim.about.target)
     words: dict[str, d.Text] = {
-        "index": ["index of ", w.name(first), " to ", w.name(second)] if second else text,
-        "trajectory": [w.name(first), " at ", d.Math("t"), f" = {second}"] if first else text,
-        **{key: [word, w.name(first)] for key, word in _OF_ONE_NAME.items() if first},
+        "R0": R0,
+        "R0_cycle": R0_CYCLE,
+        "disease_free": ["disease-free ", target],
+        "endemic": ["endemic ", target],
+        "bound": ["bound of ", target],
+        "trajectory": [target, " at ", d.Math("t"), " = ", number(about.time, 8)],
+        "bifurcation": "bifurcation",
     }
-    return words.get(head) or w.prose(text)
-
-
-_OF_ONE_NAME = {"disease_free": "disease-free ", "endemic": "endemic ", "bound": "bound of "}
+    if claim.obstacle or about.kind not in words:
+        return claim.quantity
+    text = words[about.kind]
+    if about.parameter:
+        text = ["index of ", text, " to ", w.name(about.parameter)]
+    changes = [[w.name(name), " = ", number(value, 8)] for name, value in about.changes]
+    return [
+        "formula of " * bool(claim.formula and about.kind != "bound"),
+        text,
+        [" with ", d.joined(changes)] if changes else "",
+    ]
 
 
 def computed(w: Writer, row: Row) -> d.Text:

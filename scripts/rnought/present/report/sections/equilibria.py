@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rnought.present.report import document as d
 from rnought.present.report.results import Row
 from rnought.present.report.sections.checks import check_table
-from rnought.present.report.sections.stability import polynomial
+from rnought.present.report.sections.stability import named_in, polynomial
 from rnought.present.report.typeset import MISSING, R0, number, r0_number
 from rnought.present.report.writer import MOST_COLUMNS, Writer, short_form, table
 
@@ -28,9 +28,9 @@ _BIFURCATION: dict[str, d.Text] = {
 def endemic_states(w: Writer) -> Iterator[d.Block]:
     force = w.results.table("formulas.csv").first(quantity="force_of_infection")
     if force["expression"]:
-        yield d.Paragraph(w.prose(force["note"]))
-        yield from w.equations([("", short_form(force))], "formulas.csv")
-    yield from polynomial(w, "endemic_polynomial", "At an endemic state it solves")
+        yield d.Paragraph("At an endemic state, the force of infection")
+        yield from w.equations([(w.symbol(named_in(force)), short_form(force))], "formulas.csv")
+    yield from polynomial(w, "endemic_polynomial", "is a positive root of")
     for scenario in w.results.scenarios:
         yield from _states(w, scenario)
     yield from check_table(w, "equilibria", "How the equilibria were found and checked.")

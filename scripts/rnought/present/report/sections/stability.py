@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from rnought.inputs.parser import parse
 from rnought.present.report import document as d
 from rnought.present.report.results import Row
 from rnought.present.report.sections.checks import check_table
-from rnought.present.report.typeset import number
+from rnought.present.report.typeset import R0, number
 from rnought.present.report.writer import MOST_FORMULAS, Writer, short_form
 
 _LEADING_EIGENVALUES = 12
@@ -27,7 +26,9 @@ def well_posedness(w: Writer) -> Iterator[d.Block]:
 
 
 def _total(w: Writer, total: str) -> str:
-    return w.math.notation.within(parse(total, derived=True), 1)
+    """A population's name, or a sum such as `S + I + ... + R`."""
+    parts = [r"\cdots" if part == "..." else w.symbol(part) for part in total.split(" + ")]
+    return f"({' + '.join(parts)})" if parts[1:] else parts[0]
 
 
 def _rate_of(w: Writer, total: str) -> str:
@@ -82,15 +83,21 @@ def polynomial(w: Writer, quantity: str, introduction: d.Text) -> Iterator[d.Blo
         yield from w.equations(sides, "formulas.csv")
 
 
+def named_in(row: Row) -> str:
+    """The note of a formula that has a symbol starts with that symbol."""
+    return row["note"].partition(" ")[0]
+
+
 def _conditions(w: Writer) -> Iterator[d.Block]:
-    constant = w.results.table("formulas.csv").first(quantity="constant_term")
-    if constant["expression"]:
-        yield d.Paragraph(w.prose(constant["note"]) or "The constant term is")
-        yield from w.equations([("", short_form(constant))], "formulas.csv")
+    rows = w.results.table("formulas.csv")
+    if constants := [row for row in rows if row["quantity"].startswith("constant_term")]:
+        yield d.Paragraph(["The constant term changes sign where ", R0, " is 1:"])
+        sides = [(w.symbol(named_in(row)), short_form(row)) for row in constants]
+        yield d.Equations([w.math.formula(right, left) for left, right in sides])
     if conditions := [short_form(row) for row in w.formulas("routh_hurwitz(").values()]:
         yield d.Paragraph("The Routh-Hurwitz conditions for local stability are")
-        sides = map(w.math.formula, conditions)
-        yield d.Equations([d.Math(*s.pieces, "{} > 0", width=s.width + 3) for s in sides])
+        lefts = map(w.math.formula, conditions)
+        yield d.Equations([d.Math(*s.pieces, "{} > 0", width=s.width + 3) for s in lefts])
         yield from w.where(conditions)
 
 
