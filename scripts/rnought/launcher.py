@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-_SETS_CORES = re.compile(r"-[npkqFT]*[cj]|--(cores|jobs|profile)(=|$)")
+_SETS_CORES = re.compile(r"-[npkqFT]*[cj]|--(cores|jobs|(workflow-)?profile)(=|$)")
 
 
 def home() -> Path:
@@ -20,7 +20,8 @@ def snakemake_command(study: Path, arguments: Sequence[str]) -> list[str]:
     """The user's arguments come last, so that they win, and so that no flag swallows a target."""
     cores = [] if any(map(_SETS_CORES.match, arguments)) else ["--cores", "all"]
     places = [f"--directory={study}", f"--snakefile={home() / 'workflow' / 'Snakefile'}"]
-    return [sys.executable, "-m", "snakemake", *cores, *places, *arguments]
+    # The default scheduler starts a solver of its own for each of our many short jobs.
+    return [sys.executable, "-m", "snakemake", "--scheduler=greedy", *cores, *places, *arguments]
 
 
 def launch(study: Path, arguments: Sequence[str]) -> int:

@@ -51,7 +51,8 @@ def test_a_killed_run_resumes(study):
         with contextlib.suppress(psutil.NoSuchProcess):
             process.kill()
     run.wait()
-    target.write_text("time,S,I\n0.0,99")  # as if the job had been caught writing
+    for name in ("trajectory", "sweeps", "starts", "simulation_checks"):
+        target.with_stem(name).write_text("time,S,I\n0.0,99")  # as if caught writing
     study.run()
     assert study.tables() == tables
 

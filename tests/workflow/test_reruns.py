@@ -8,7 +8,7 @@ import pytest
 from support.expected import read_rows
 from support.workflow import Study
 
-PRESENTING = ("draw_", "write_", "summarise", "export_", "gather", "all")
+PRESENTING = ("draw_", "write_", "summarise", "export_", "gather", "everything")
 
 
 def computed(study):
@@ -105,5 +105,10 @@ def test_after_edits_of_every_kind_the_results_are_those_of_a_fresh_run(study, t
 def test_claims_rerun_only_the_audit_and_the_reports(study):
     (study.folder / "config/models/one/claims.csv").write_text("id,quantity,printed\na,R0,0.4\n")
     study.run()
-    assert study.rules.keys() == {"ingest", "audit_claims", "write_report", "write_index", "all"}
+    assert study.rules.keys() - {"everything"} == {
+        "ingest",
+        "audit_claims",
+        "write_report",
+        "write_index",
+    }
     assert read_rows(study.results / "one/audit.csv")[0]["crosses_one"] == "true"

@@ -4,14 +4,12 @@ import time
 
 STARTED = time.time()
 
-if workflow.is_main_process and workflow.dag_settings is not None:
-    run_path(str(HOME / "workflow" / "resume.py"))["release_abandoned_locks"](Path(".snakemake"))
-    # What --rerun-incomplete does. A profile cannot say it for the Snakefile at the top level.
-    workflow.dag_settings.force_incomplete = True
+if workflow.is_main_process:
+    run_path(str(HOME / "workflow" / "resume.py"))["clear_up_killed_runs"](Path(".snakemake"))
 
 
 onsuccess:
-    if {"all", "core"} & {job.rule.name for job in workflow.dag.targetjobs}:
+    if {"all", "everything", "core"} & {job.rule.name for job in workflow.dag.targetjobs}:
         print("\n" + Path("results/summary.txt").read_text(encoding="utf-8"), flush=True)
 
 
