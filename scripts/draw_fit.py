@@ -13,8 +13,8 @@ def main(
 ) -> None:
     found = read_table(estimates, text=("name", "note"))
     words = Lettering.read(labels, found["name"])
-    series = [read_table(path, text=("series",)) for path in (residuals, curves)]
-    save(draw_fit(*series, words), out / "fit")
+    points, lines = (read_table(path, text=("series",)) for path in (residuals, curves))
+    save(draw_fit(points, lines, words), out / "fit")
     save(draw_profiles(found, read_table(profiles, text=("name",)), words), out / "profiles")
 
 

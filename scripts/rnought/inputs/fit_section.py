@@ -47,7 +47,7 @@ def read_fit(section: Entry, table: ParameterTable, data: Observations | None) -
     own = [word for word in asked if word not in scenario.values and not Names(in_model).find(word)]
     observed = read_observed(keys["observe"], model, Names([*in_model, *own]), data)
     used = set(own).intersection(set().union(*(o.names for o in observed.values())))
-    unknowns = []
+    unknowns: list[Unknown] = []
     for word, entry in asked.items():
         if word in scenario.values or word in used:
             unknowns += filter(None, [_unknown(word, entry, table, scenario)])
@@ -140,7 +140,8 @@ def _remainders(entry: Entry, model: Model, estimated: list[str]) -> dict[str, s
         if not (taker := item.holding(text).name(compartments, "a compartment")):
             continue
         groups = [members for members in model.populations.values() if taker in members]
-        group = map(initial_name, min(groups, key=len, default=model.compartments))
+        smallest = min(groups or [model.compartments], key=len)
+        group = map(initial_name, smallest)
         served = [word for word in group if word in estimated]
         if initial_name(taker) in served:
             item.fail(f"{initial_name(taker)} is estimated, so it cannot be the remainder too")

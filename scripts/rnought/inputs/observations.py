@@ -116,8 +116,8 @@ def _layout(grids: list[Grid]) -> tuple[Grid, Row, int]:
             return grid, row, _time_column(grid.file, row)
     # Dates need no header to be known for what they are.
     grid = grids[0]
-    for row, below in zip(grid.rows[:50], grid.rows[1:], strict=False):
-        if any(dates.readings(below[0])) and not _is_time(row[0]) and row[1].text:
+    for row, following in zip(grid.rows[:50], grid.rows[1:], strict=False):
+        if any(dates.readings(following[0])) and not _is_time(row[0]) and row[1].text:
             return grid, row, 0
     message = 'there is no column "time" or "date" with a series beside it; add a header such as '
     raise refusal(grid.file, message + '"time,cases"')

@@ -31,7 +31,7 @@ class Autonomous:
     def __init__(self, system: System, derivation: Derivation) -> None:
         self.disease_free = DiseaseFree(system, derivation)
         self.linearisation = Linearisation(system, derivation, self.disease_free)
-        self._formula = derivation.r0 and self.disease_free.of_values([derivation.r0])
+        self._formula = self.disease_free.of_values([derivation.r0]) if derivation.r0 else None
 
     def solve(self, values: Array, laws: Laws) -> Solved:
         y, stable, closed = self.disease_free.find(values, laws)
@@ -97,7 +97,7 @@ class Autonomous:
             return by_parameter + self.disease_free.response(y, values, laws, gradient), gradient
 
 
-def _perron(matrix: Array) -> tuple[float, Array]:
+def _perron(matrix: np.ndarray) -> tuple[float, Array]:
     """Of the eigenvalues of largest modulus, which a cycle spreads round a circle, the real one."""
     values, vectors = np.linalg.eig(matrix)
     leading = values.real.argmax()

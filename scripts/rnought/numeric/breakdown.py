@@ -32,7 +32,7 @@ def stopped(system: System, stop: Stop, earlier: Array, p: Array) -> str:
     exploded = stop.time > 0 and not (growth < 1e6).all()
     ranked = [places[i] for i in np.argsort(-np.nan_to_num(sizes, nan=np.inf), kind="stable")]
     if not stop.finite and not exploded:
-        ranked = ranked[: max(np.count_nonzero(~np.isfinite(sizes)), 1)]
+        ranked = ranked[: max(int(np.count_nonzero(~np.isfinite(sizes))), 1)]
 
     for compartment, term in ranked:
         if (bottom := _vanishing(system, term, stop, earlier, p)) is not None:

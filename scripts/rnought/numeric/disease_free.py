@@ -127,7 +127,7 @@ class DiseaseFree:
 
     def at_rest(self, y: Array, values: Array) -> Mask:
         residual = np.abs(self.rates(0.0, y, values))
-        return (residual <= 1e-9 * self._sizes(0.0, y, values)).all(axis=0)
+        return np.asarray((residual <= 1e-9 * self._sizes(0.0, y, values)).all(axis=0))
 
     def stable(self, y: Array, values: Array, laws: Laws) -> Mask:
         jacobian = laws.reduce(self.rates.jacobian(0.0, y, values))

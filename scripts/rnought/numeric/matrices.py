@@ -12,7 +12,7 @@ _SMALL = 12
 
 
 def finite(values: Array) -> Mask:
-    return np.isfinite(values).reshape(-1, values.shape[-1]).all(axis=0)
+    return np.asarray(np.isfinite(values).reshape(-1, values.shape[-1]).all(axis=0))
 
 
 def solve(matrices: Array, vectors: Array) -> Array:
@@ -20,7 +20,7 @@ def solve(matrices: Array, vectors: Array) -> Array:
     stack, right = np.moveaxis(matrices, -1, 0), vectors.T[..., None]
     with np.errstate(all="ignore"):
         try:
-            return np.linalg.solve(stack, right)[..., 0].T
+            return np.asarray(np.linalg.solve(stack, right)[..., 0].T, float)
         except np.linalg.LinAlgError:
             regular = np.linalg.slogdet(stack)[0] != 0
             result = np.full(vectors.shape, np.nan)
@@ -36,9 +36,9 @@ def is_m_matrix(matrices: Array) -> Mask:
     """
     size = len(matrices)
     if size > _SMALL:
-        return (solve(matrices, np.ones(matrices.shape[1:])) > 0).all(axis=0)
+        return np.asarray((solve(matrices, np.ones(matrices.shape[1:])) > 0).all(axis=0))
     rows = [list(row) for row in matrices]
-    present = matrices.any(axis=-1)
+    present = np.asarray(matrices.any(axis=-1))
     passed = np.ones(matrices.shape[-1], bool)
     with np.errstate(all="ignore"):
         for k in range(size):

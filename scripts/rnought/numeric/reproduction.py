@@ -204,7 +204,9 @@ class NextGeneration:
         self, result: Reproduction, new: Array, moves: Array, number: Callable[[list[int]], float]
     ) -> Reproduction:
         infected, strains = self.model.infected, self.derivation.strains
-        groups = transmission_groups(*((np.abs(m) > _NEGLIGIBLE).any(axis=2) for m in (new, moves)))
+        groups = transmission_groups(
+            *(np.asarray((np.abs(m) > _NEGLIGIBLE).any(axis=2)) for m in (new, moves))
+        )
         if len(groups) > 1:
             groups = [group for group in groups if number(group[0]) >= result.value * (1 - 1e-9)]
         numbers = {

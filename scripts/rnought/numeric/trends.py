@@ -85,4 +85,6 @@ def fit_trend(times: Array, values: Array, degree: int) -> Trend:
 
 
 def _basis(times: Array, span: tuple[float, float], degree: int) -> Array:
-    return legendre.legvander(2 * (times - span[0]) / (span[1] - span[0]) - 1, degree)
+    return np.asarray(
+        legendre.legvander(2 * (times - span[0]) / (span[1] - span[0]) - 1, degree), float
+    )

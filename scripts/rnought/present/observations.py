@@ -1,5 +1,7 @@
 """Figures of the observations: their trends, the fitted model, and the likelihood profiles."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,8 +11,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from rnought.present.style import BLUE, GREY, RED, WIDTH, Lettering, canvas, notice, panels, plain
 
 MOST_SERIES = 12
-_POINTS = {"color": "black", "linestyle": "", "marker": "o", "zorder": 3}
-_BAND = {"color": BLUE, "alpha": 0.18, "linewidth": 0}
+_POINTS: dict[str, Any] = {"color": "black", "linestyle": "", "marker": "o", "zorder": 3}
+_BAND: dict[str, Any] = {"color": BLUE, "alpha": 0.18, "linewidth": 0}
 
 
 def draw_trends(observations: pd.DataFrame, trends: pd.DataFrame, curves: pd.DataFrame) -> Figure:

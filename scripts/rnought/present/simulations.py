@@ -119,7 +119,7 @@ def _finish(axes: Axes, y_label: str, x_label: str) -> None:
     axes.margins(x=0)
     low, high = axes.dataLim.intervaly
     if high - low < 1e-6 * abs(high):  # or the solver's rounding would fill the panel
-        axes.set_ylim(sorted([0, 1.1 * high]))
+        axes.set_ylim(*sorted([0, 1.1 * high]))
     elif low == high == 0:
         axes.set_ylim(-0.02, 1)
     elif low > 0 and all(_is_spike(np.asarray(line.get_ydata())) for line in axes.get_lines()):

@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import ScalarFormatter
 
 from rnought.inputs.settings import Labels
@@ -33,7 +34,7 @@ matplotlib.rcParams.update(
         "axes.formatter.limits": (-4, 6),
         "axes.formatter.useoffset": False,
         "axes.linewidth": 0.6,
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlesize": 9.5,

@@ -97,7 +97,8 @@ class Flows:
         for gain in gains:
             for base in {base for m in self.monomials[gain] for base, _ in m.state}:
                 by_factor[base].append(gain)
-        probe, shared = Probe(self.model), {}
+        probe = Probe(self.model)
+        shared: dict[Piece, Flow] = {}
         for loss in self.leaves:
             if loss.sign > 0 or loss in taken:
                 continue

@@ -206,7 +206,7 @@ def _typed(name: str, unicode: bool) -> str:
 def _spell(text: str, unicode: bool) -> str:
     pieces: list[str] = []
     for letter in unicodedata.normalize("NFC", text):
-        base, *marks = unicodedata.normalize("NFD", letter)
+        base, *marks = list(unicodedata.normalize("NFD", letter))
         if letter in _COMBINING and pieces:
             pieces[-1] = rf"\{_COMBINING[letter]}{{{pieces[-1].strip()}}}"
         elif letter.isascii():

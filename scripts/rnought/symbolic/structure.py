@@ -56,7 +56,9 @@ def _counters(model: Model, classified: Classified) -> tuple[str, ...]:
         elif not term.is_loss and term.role != "new_infection":
             born[i] = True
     is_open = closure(linked | linked.T)[:, born].any(axis=1) if classified.sinks else born
-    return tuple(c for c, holds in classified.sinks.items() if not holds or is_open[position[c]])
+    return tuple(
+        c for c, holds in classified.sinks.items() if not holds or np.asarray(is_open)[position[c]]
+    )
 
 
 def _conserved(
@@ -118,4 +120,4 @@ def _transmission_groups(
     new, whole = matrices
     with np.errstate(invalid="ignore"):
         moves = np.abs(whole - new) > 1e-40 + 1e-10 * np.abs(new)
-    return transmission_groups((np.abs(new) > 1e-40).any(axis=2), moves.any(axis=2))
+    return transmission_groups(*(np.asarray(m.any(axis=2)) for m in (np.abs(new) > 1e-40, moves)))

@@ -23,6 +23,7 @@ from rnought.numeric.reproduction import NextGeneration, Reproduction
 from rnought.symbolic.dynamics.theory import Theory
 
 Rows = list[Any]
+_QUICK_TO_FOLLOW = 12  # compartments
 
 
 @dataclass
@@ -78,7 +79,7 @@ def _pair(ranked: list[str], named: str | None, indices: Mapping[str, float]) ->
         set(ranked).difference(first),
         key=lambda p: (round(np.nan_to_num(indices[p]), 9), ranked.index(p)),
     )
-    return [*first, *others[:1]]  # type: ignore[list-item]
+    return [*first, *others[:1]]
 
 
 def _without_equilibria(
@@ -204,24 +205,22 @@ def _folds(
     critical: Mapping[str, float],
 ) -> dict[str, float]:
     """Where the highest endemic state vanishes, for each parameter for which R0 < 1 there."""
-    if not states or not states[-1].infection or reproduction.status != "ok":
-        return {}
     solver, found = steady.equations.solver, {}
+    if not states or not states[-1].infection or reproduction.status != "ok" or is_costly(solver):
+        return {}
     # Each branch is followed only if that is quick, or if folds are known to matter.
-    if (len(states[-1].x) > 12 and reproduction.value >= 1) or is_costly(solver):
-        critical = (
-            {}
-            if is_costly(solver)
-            else {
-                p: value
-                for p, value in critical.items()
-                if value == value
-                and (local := bifurcation.at_threshold(steady.equations, steady.scenario, p, value))
-                and local.a > 0
-            }
-        )
+    follows_all = len(states[-1].x) <= _QUICK_TO_FOLLOW or reproduction.value < 1
     for parameter, value in critical.items():
-        fold = bifurcation.last_fold(steady, states[-1], parameter, value)
-        if fold == fold and solver.solve(steady.scenario.changed({parameter: fold})).value < 1:
-            found[parameter] = fold
+        if follows_all or _is_backward(steady, parameter, value):
+            fold = bifurcation.last_fold(steady, states[-1], parameter, value)
+            there = steady.scenario.changed({parameter: fold})
+            if not np.isnan(fold) and solver.solve(there).value < 1:
+                found[parameter] = fold
     return found
+
+
+def _is_backward(steady: Steady, parameter: str, critical: float) -> bool:
+    if np.isnan(critical):
+        return False
+    local = bifurcation.at_threshold(steady.equations, steady.scenario, parameter, critical)
+    return local is not None and local.a > 0

@@ -127,7 +127,7 @@ def at_threshold(
     there = scenario.changed(off | {parameter: critical})
     steady = equations.at(there)
     state = disease_free_state(steady, equations.solver.solve(there))
-    return state and centre(steady, state.x, parameter)
+    return centre(steady, state.x, parameter) if state else None
 
 
 def direction(

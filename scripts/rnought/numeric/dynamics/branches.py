@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -97,7 +98,7 @@ def _samples(curve: Curve, points: list[Point], diagram: Diagram) -> list[Sample
         state = steady.equilibrium(x)
         if not mark and abs(point.z[-1] - here) < 1e-12:
             mark = "scenario"
-        return state and Sample(steady.values[curve.axis.index], state, mark)
+        return Sample(steady.values[curve.axis.index], state, mark) if state else None
 
     # Folds come first: on each side of one, the curve may cross the scenario's value.
     marked = [(points[0], "")]
@@ -119,10 +120,10 @@ def _samples(curve: Curve, points: list[Point], diagram: Diagram) -> list[Sample
         ):
             tests.append(("scenario", lambda point: point.z[-1] - here))
         for k in _crossing(could, can):
-            tests.append(("invasion", lambda point, k=k: _invaders(curve, point)[k]))  # type: ignore[misc]
+            tests.append(("invasion", partial(_invader, curve, k)))
         for k in _crossing(first.state.eigenvalues.real, second.state.eigenvalues.real):
             if first.state.eigenvalues[k].imag > 0 or second.state.eigenvalues[k].imag > 0:
-                tests.append(("hopf", lambda point, k=k: _spectrum(curve, point)[k].real))  # type: ignore[misc]
+                tests.append(("hopf", partial(_real_part, curve, k)))
         found = []
         for mark, test in tests:
             with suppress(Lost):
@@ -141,9 +142,13 @@ def frequency(state: Equilibrium) -> float:
     return float(values.imag[np.abs(values.real) < 1e-6 * values.imag].max(initial=0))
 
 
-def _spectrum(curve: Curve, point: Point) -> np.ndarray:
+def _real_part(curve: Curve, rank: int, point: Point) -> float:
     steady, x = curve.problem(point)
-    return steady.eigenvalues(x)
+    return float(steady.eigenvalues(x)[rank].real)
+
+
+def _invader(curve: Curve, rank: int, point: Point) -> float:
+    return float(_invaders(curve, point)[rank])
 
 
 def _invaders(curve: Curve, point: Point) -> Array:

@@ -162,4 +162,4 @@ def _passes(before: Array, after: Array, point: Point) -> bool:
     chord = after - before
     share = (point.z - before) @ chord / (chord @ chord)
     miss = np.abs(before + share * chord - point.z).max()
-    return 0 <= share <= 1 and miss < 0.05 * np.abs(chord).max() and chord @ point.tangent > 0
+    return bool(0 <= share <= 1 and miss < 0.05 * np.abs(chord).max() and chord @ point.tangent > 0)

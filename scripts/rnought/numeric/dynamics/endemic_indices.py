@@ -71,7 +71,7 @@ def endemic_indices(steady: Steady, state: Equilibrium) -> tuple[list[Index], Ch
 def _finite_difference(steady: Steady, state: Equilibrium, targets: Array, indices: Array) -> Check:
     """Move all parameters at once, each by its own random amount, and solve afresh."""
     rows = np.isfinite(indices).any(axis=1)
-    moved = np.isfinite(indices[rows]).all(axis=0)
+    moved = np.asarray(np.isfinite(indices[rows]).all(axis=0))
     shares = np.random.default_rng(0).uniform(0.3, 1, len(moved)) * moved
     known = np.nan_to_num(indices[rows])
     size = 1 + np.abs(known) @ shares

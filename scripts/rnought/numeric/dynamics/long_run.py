@@ -61,7 +61,9 @@ def long_run(steady: Steady, reproduction: Reproduction) -> LongRun | None:
         then = replace(then, initial=dict(zip(model.compartments, last.tolist(), strict=True)))
     note = f"This is for the equations after the last step or pulse, at time {times[-1]:g}."
     dropped = tuple(p for p in model.parameters if p not in final.parameters)
-    return LongRun(equations.at(then), equations.solver.solve(then), note, has_history, dropped)
+    return LongRun(
+        equations.at(then), equations.solver.solve(then), note, bool(has_history), dropped
+    )
 
 
 def _final(expression: Expr) -> Expr:

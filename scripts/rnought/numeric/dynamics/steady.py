@@ -139,7 +139,9 @@ class Steady:
             return np.zeros(len(self.equations.model.parameters), bool)
         x = (np.abs(self.totals).max() or 1.0) * np.linspace(0.4, 0.9, weights.shape[1])
         slopes = self.equations.rates.parameter_jacobian(0.0, x, self.values)
-        return (np.abs(weights @ slopes) > 1e-9 * np.abs(weights) @ np.abs(slopes)).any(axis=0)
+        return np.asarray(
+            (np.abs(weights @ slopes) > 1e-9 * np.abs(weights) @ np.abs(slopes)).any(axis=0)
+        )
 
     def smooth(self, x: Array) -> Array:
         """The state with a trace where it is empty, which settles 0/0 and the side of a kink."""

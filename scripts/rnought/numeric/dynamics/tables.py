@@ -167,7 +167,7 @@ def threshold_rows(
             notes.append(f"{'None' if is_costly(solver) else 'No'} {tried} brings R0 to 1.")
         elif not now:
             notes.append("It is 0, so it has no relative change.")
-        if fold == fold:
+        if not np.isnan(fold):
             notes.append("Endemic states outlast R0 = 1, and vanish only at the fold.")
         changes = [(x - now) / abs(now) if now else np.nan for x in (value, fold)]
         rows.append((parameter, value, changes[0], fold, changes[1], " ".join(notes)))

@@ -141,7 +141,7 @@ class Memory(_Value):
         return self.code.gep(self.value, [_operand(i, INTEGER)], source_etype=kind)
 
 
-_KINDS = {Lanes: VECTOR, Index: INTEGER, Memory: POINTER}
+_KINDS: dict[type, ir.Type] = {Lanes: VECTOR, Index: INTEGER, Memory: POINTER}
 
 
 class Routine:

@@ -72,7 +72,7 @@ class Information:
             cutoff = _t_squared(1 / np.sum(weights**2 / freedoms)) * weights @ (sizes / freedoms)
         if robust:
             variance = shares @ (self.errors / free) ** 2
-            cutoff = max(cutoff, variance * _t_squared(max(1 / np.sum(shares**2), 3)))
+            cutoff = max(cutoff, float(variance * _t_squared(max(1 / np.sum(shares**2), 3))))
         return float(cutoff)
 
 

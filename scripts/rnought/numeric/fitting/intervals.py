@@ -102,7 +102,7 @@ class Intervals:
         profile = Profile(self.prediction, self.best, quantity, cutoff, error)
         ends = {side: profile.end(side, self.others) for side in _SIDES}
         stops = {stop.level: stop.height**2 * cutoff for e in ends.values() for stop in e.stops}
-        values, notes = {}, []
+        values, notes = {}, list[str]()
         for side, end in ends.items():
             if end.at_limit and side in natural:
                 values[side] = float(round(quantity.value(quantity.limits[side > 0])))

@@ -45,7 +45,7 @@ def _by_valid_draws(design: Design, responses: Array) -> Iterator[tuple[list[int
         groups.setdefault(np.isfinite(row).tobytes(), []).append(i)
     for rows in groups.values():
         valid = np.flatnonzero(np.isfinite(responses[rows[0]]))
-        yield rows, design.latin[:, valid], responses[np.ix_(rows, valid)]
+        yield rows, design.latin[:, valid], responses[np.ix_(np.array(rows), valid)]
 
 
 def _with_dummy(x: Array, y: Array) -> Array:

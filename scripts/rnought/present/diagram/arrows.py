@@ -52,7 +52,7 @@ def find_arrows(model: Model, terms: Sequence[Term]) -> list[Arrow]:
     }
     totals = probe([ex.add(*side[c]) for c in model.compartments for side in (lost, given)])
     balanced = np.isclose(totals[0::2], totals[1::2], rtol=1e-9, atol=0, equal_nan=True).all(axis=1)
-    for compartment, even in zip(model.compartments, balanced, strict=True):
+    for compartment, even in zip(model.compartments, np.asarray(balanced), strict=True):
         leaving = [ex.negate(t.expression) for t in losses[compartment] if not t.partner]
         if not even:
             unmatched = list(given[compartment])

@@ -61,7 +61,7 @@ def _labels(arrows: Sequence[Arrow], notation: Notation) -> tuple[dict[Arrow, st
     """The label of each arrow, and the lines of the key."""
     letter = next((c for c in "fjuwz" if not any(n[0] == c for n in notation.symbols)), r"\Phi")
     short: dict[Expr, str] = {}
-    labels, key = {}, []
+    labels, key = {}, list[str]()
     for arrow in arrows:
         rate = notation.expression(arrow.rate) if arrow.rate.size <= _LONGEST_RATE else ""
         text = (

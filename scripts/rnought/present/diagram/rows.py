@@ -32,7 +32,7 @@ def find_rows(model: Model, arrows: Sequence[Arrow]) -> list[Row]:
     if len(model.compartments) <= MOST_COMPARTMENTS and len(rows) <= MOST_ROWS:
         return rows
     # The row with the most outside causes is no use without them, so take those rows along.
-    caused_by = defaultdict(set)
+    caused_by: dict[str, set[str]] = defaultdict(set)
     for arrow in arrows:
         caused_by[arrow.target].update(arrow.drivers)
     causes = set().union(*(caused_by[c] for c in rows[0].members))

@@ -96,7 +96,9 @@ def _r0_axis(axes: Axes, branches: pd.DataFrame) -> None:
     low, high = axes.get_xlim()
     known = branches.dropna(subset="branch:R0").sort_values("branch:parameter")
     x, r0 = known["branch:parameter"].to_numpy(), known["branch:R0"].to_numpy()
-    near = np.convolve((x >= low) & (x <= high), [1, 1, 1])[1:-1] > 0 if len(x) else []
+    if not len(x):
+        return
+    near = np.convolve((x >= low) & (x <= high), [1, 1, 1])[1:-1] > 0
     x, r0 = x[near], r0[near]
     if len(x) < 2 or np.ptp(r0) < 1e-6 or np.abs(np.diff(r0)).sum() > 1.0001 * np.ptp(r0):
         return

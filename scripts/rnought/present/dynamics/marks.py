@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,11 +21,13 @@ def state_label(kind: str, cell: object) -> str:
 
 def legend_below(figure: Figure, grid: Sequence[Axes]) -> None:
     """One legend for all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in grid:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     most = 6 if max(map(len, entries), default=0) < 15 else 4
     columns = min(len(entries), most if len(grid) > 1 else most // 2 + 1)
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=columns
+        )

@@ -111,7 +111,9 @@ class _Page:
     def figure(self, figure: d.Figure) -> str:
         self.figures += 1
         data, width, height = _small_png(self.folder / f"{figure.stem}.png")
-        links = [[" ", d.Link(kind.upper(), f"{figure.stem}.{kind}")] for kind in ("png", "pdf")]
+        links: d.Text = [
+            [" ", d.Link(kind.upper(), f"{figure.stem}.{kind}")] for kind in ("png", "pdf")
+        ]
         description = figure.stem.rpartition("/")[2].replace("_", " ")
         return (
             f'<figure><img alt="{escape(description)}" width="{width}" height="{height}" '

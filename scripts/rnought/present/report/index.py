@@ -14,7 +14,7 @@ def index_page(models: Sequence[Writer]) -> d.Document:
     scenarios = [_scenario(w, s) for w in models for s in w.results.scenarios]
     header: list[d.Text] = ["Model", "Scenario", R0, R0_CYCLE, "95% range", "Long run"]
     header += ["Bifurcation", "Most influential", "Note"]
-    caption = [
+    caption: d.Text = [
         [R0, " counts one generation, and ", R0_CYCLE, " a whole cycle from host to host. "],
         ["The range is that of ", R0, " over the parameters' ranges, which are assumed where "],
         "it has a star. The numbers beside the parameters are sensitivity indices.",
@@ -32,7 +32,7 @@ def _model(w: Writer) -> list[d.Text]:
     results, name = w.results, w.results.folder.name
     claims = results.table("audit.csv")
     counts = [len(claims.where(verdict=v)) for v in ("agrees", "differs", "not_checkable")]
-    crosses = [" ", d.Styled("A printed R₀ is on the other side of 1.", "bad")]
+    crosses: list[d.Text] = [" ", d.Styled("A printed R₀ is on the other side of 1.", "bad")]
     return [
         [
             [d.Link(results.title, f"{name}/report.html"), " ", d.code(name)],

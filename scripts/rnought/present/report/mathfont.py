@@ -99,9 +99,9 @@ def math_font(characters: Iterable[str]) -> bytes:
     # Without a date in it, the same page has the same bytes.
     builder.font.recalcTimestamp = False
     builder.updateHead(created=0, modified=0)
-    file = io.BytesIO()
-    builder.save(file)
-    return file.getvalue()
+    saved = io.BytesIO()
+    builder.save(saved)
+    return saved.getvalue()
 
 
 def _add(sources: dict[str, tuple[str, str]], file: str, character: str) -> str:

@@ -84,7 +84,7 @@ def _character(character: str) -> str:
     if unicodedata.category(character) in ("Cc", "Cf", "Mn"):
         return ""
     tag = unicodedata.decomposition(character).partition(" ")[0]
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if tag in ("<super>", "<sub>"):
         return rf"\text{tag[1:-1]}script{{{_character(base)}}}"
     if base == character:

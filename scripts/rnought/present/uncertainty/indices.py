@@ -1,5 +1,7 @@
 """PRCC and Sobol indices: bars with intervals for the first target, and a map for the others."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -118,7 +120,7 @@ def _map(
     values = cells[column].to_numpy().reshape(len(names), len(targets))
     doubted = _is_doubted(cells).reshape(values.shape) & np.isfinite(values)
     mesh = axes.pcolormesh(values, cmap=colours, vmin=lowest, vmax=1)
-    marks = (
+    marks: tuple[tuple[np.ndarray, dict[str, Any]], ...] = (
         (np.isnan(values), {"marker": "x", "color": "#AAAAAA"}),
         (doubted, {"marker": "o", "color": "black", "markeredgecolor": "white"}),
     )

@@ -77,8 +77,8 @@ def draw_bands(
         time = rows["time"]
         spans = (("low", "high", "95%", 0.2), ("lower_quartile", "upper_quartile", "50%", 0.4))
         for low, high, share, alpha in spans:
-            style = {"color": BLUE, "alpha": alpha, "linewidth": 0, "label": f"{share} of draws"}
-            axes.fill_between(time, rows[low], rows[high], **style)
+            label = f"{share} of draws"
+            axes.fill_between(time, rows[low], rows[high], fc=BLUE, alpha=alpha, label=label)
         axes.plot(time, rows["median"], color=BLUE, label="Median")
         axes.plot(time, rows["scenario"], "k--", linewidth=0.9, label="The scenario's values")
         axes.set(xlabel=words.time, ylabel=words.axis(key))

@@ -144,7 +144,7 @@ def _points(chain: Chain, known: dict[int, mpmath.mpf]) -> Iterator[dict[int, mp
     if len(parts) == 2:
         roots = [-coefficients[1] / coefficients[0]]
     elif all(part.is_ground for part in parts):
-        roots = _isolated_roots([int(part.LC) for part in parts])
+        roots = list(_isolated_roots([int(part.LC) for part in parts]))
     else:
         found = mpmath.polyroots(coefficients, maxsteps=500, extraprec=4 * _DIGITS)
         roots = [z.real for z in found if abs(z.imag) <= _CANCELLED**0.5 * abs(z)]

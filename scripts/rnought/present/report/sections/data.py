@@ -30,7 +30,14 @@ def trends(w: Writer) -> Iterator[d.Block]:
         ]
         for row in found
     ]
-    header = ["Series", "Trend", d.Math("R^{2}"), [d.Math("F"), " (df)"], d.Math("p"), ""]
+    header: list[d.Text] = [
+        "Series",
+        "Trend",
+        d.Math("R^{2}"),
+        [d.Math("F"), " (df)"],
+        d.Math("p"),
+        "",
+    ]
     yield table("Trends.", header, rows, "llrrrl", ["trends.csv", "trend_coefficients.csv"])
     yield from w.figures("figures", "trends")
 

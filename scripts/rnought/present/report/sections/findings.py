@@ -57,7 +57,7 @@ def reproduction(w: Writer, scenario: str) -> d.Text:
         " with the import of infection switched off" * imports,
     ]
     if row["status"] == "at_start":
-        frozen = [" and" * imports, " with the rates frozen at ", d.Math("t = 0"), ". "]
+        frozen: d.Text = [" and" * imports, " with the rates frozen at ", d.Math("t = 0"), ". "]
         return [
             text,
             frozen,
@@ -128,8 +128,8 @@ def _smallest_change(w: Writer, scenario: str) -> d.Text:
         return ""
     best = min(found, key=lambda row: float(f"{abs(row.number(column)):.6g}"))
     share = best.number(column)
-    aim = ["brings ", R0, " to 1"] if r0.number() > 1 else "removes the endemic states"
-    text = [
+    aim: d.Text = ["brings ", R0, " to 1"] if r0.number() > 1 else "removes the endemic states"
+    text: list[d.Text] = [
         [" The smallest relative change of one parameter that ", aim, " is a "],
         [
             "rise" if share > 0 else "cut",

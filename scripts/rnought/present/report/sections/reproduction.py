@@ -38,7 +38,7 @@ def disease_free(w: Writer) -> Iterator[d.Block]:
     else:
         if unsolved := [c for c in w.model.compartments if c not in solved]:
             yield d.Paragraph(["There is no formula for ", w.names(unsolved), "."])
-        rows = [
+        rows: list[tuple[list[d.Text], list[d.Text]]] = [
             ([w.name(c), w.description(c)], [number(found[c], 6) for found in values.values()])
             for c in w.model.uninfected
         ]

@@ -54,7 +54,7 @@ def _indices(w: Writer) -> Iterator[d.Block]:
     tables = [{row["parameter"]: row for row in w.results.table(path)} for path in sources]
     indices = {p: [found[p].number("index") for found in tables] for p in w.model.parameters}
     idle = [p for p, values in indices.items() if all(abs(v) <= NEGLIGIBLE for v in values)]
-    rows = [
+    rows: list[tuple[list[d.Text], list[d.Text]]] = [
         ([w.name(p), w.description(p)], [_index(value) for value in indices[p]])
         for p in sorted(indices, key=lambda p: _by_size(indices[p][0]))
         if p not in idle and not all(map(math.isnan, indices[p]))
@@ -94,7 +94,7 @@ def _thresholds(w: Writer, scenario: str) -> Iterator[d.Block]:
         for row in found
     ]
     if rows:
-        caption = [
+        caption: d.Text = [
             "How far each parameter alone must move to bring ",
             R0,
             " to 1",
@@ -206,7 +206,7 @@ def _global_indices(w: Writer, scenario: str) -> Iterator[d.Block]:
         for row in sorted(prcc, key=lambda row: _by_size(row.number("prcc")))
     ]
     if any(cell for row in rows for cell in row[1:]):
-        caption = [
+        caption: d.Text = [
             ["Global sensitivity of ", R0, w.within(scenario), ", with 95% intervals. "],
             "The dummy is in no equation, so it shows the size of the noise.",
         ]

@@ -37,6 +37,6 @@ def _course(w: Writer, scenario: str) -> Iterator[d.Block]:
         ["The course of infection", w.within(scenario), ". "],
         f"The largest value is that of the {len(points):,} saved times.",
     ]
-    end = ["At ", d.Math("t"), " = ", number(points[-1].number("time"))]
-    header = ["", "", "At the start", "Largest", "Its time", end]
+    end: d.Text = ["At ", d.Math("t"), " = ", number(points[-1].number("time"))]
+    header: list[d.Text] = ["", "", "At the start", "Largest", "Its time", end]
     yield table(caption, header, rows, "llrrrr", [path], 24)
