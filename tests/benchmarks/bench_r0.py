@@ -19,8 +19,8 @@ from rnought.numeric.system import System
 from rnought.numeric.verification import verify
 from rnought.symbolic.derive import derive
 from support.expected import read_rows
-from support.measure import measure, print_table
-from support.models import ROOT, model_folder
+from support.measure import job_command, measure, print_table
+from support.models import model_folder
 from support.patches import write_patches
 
 PAPERS = ("latency_migration", "maliki2018", "omoloye2023", "saturated_incidence", "udaya2018")
@@ -84,12 +84,7 @@ def large(label, folder, out, expected=None):
             *("--derivation", out / "derived/derivation.json"),
         ],
     }
-    costs = [
-        measure(
-            sys.executable, ROOT / f"scripts/{job}.py", "--log", out / "log", *flags, watch=True
-        )
-        for job, flags in jobs.items()
-    ]
+    costs = [measure(*job_command(job, out, *flags), watch=True) for job, flags in jobs.items()]
     r0 = float(read_rows(out / "baseline/r0.csv")[0]["value"])
     assert expected is None or r0 == pytest.approx(expected, rel=1e-9)
     indices = sum(bool(row["index"]) for row in read_rows(out / "baseline/sensitivity.csv"))

@@ -147,7 +147,9 @@ def test_the_boarding_school_fit_is_the_maximum_of_scipys_likelihood():
         means = sir(np.arange(1, 15), *values, total=763)[1]
         return -2 * stats.nbinom.logpmf(in_bed, k, k / (k + means)).sum()
 
-    other = optimize.minimize(misfit, np.log([1.8, 0.5, 0.5, 15]), method="SLSQP", tol=1e-9)
+    guess = np.log([1.8, 0.5, 0.5, 15])
+    bounds = optimize.Bounds(guess - 2, guess + 2)
+    other = optimize.minimize(misfit, guess, method="SLSQP", bounds=bounds, tol=1e-9)
     found = [*(row.estimate for row in fitted.estimates[:3]), *fitted.best.noise.scales]
     assert found == pytest.approx(np.exp(other.x), rel=1e-3)
     assert fitted.best.misfit == pytest.approx(other.fun, abs=1e-5)

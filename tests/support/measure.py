@@ -2,12 +2,15 @@
 
 import contextlib
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+
+from support.models import ROOT
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,19 @@ def measure(*command, watch=False, **options):
         output.seek(0)
         assert code == 0, output.read().decode(errors="replace")[-3000:]
     return Cost(seconds, peaks)
+
+
+def job_command(script, out, *flags):
+    """As the workflow starts it."""
+    scripts = ROOT / "scripts"
+    return (
+        sys.executable,
+        scripts / "start.py",
+        scripts / f"{script}.py",
+        "--log",
+        out / "log",
+        *flags,
+    )
 
 
 def print_table(header, rows):

@@ -22,6 +22,7 @@ def add_models(study, *names):
 def snakemake_command(study, *arguments, home=ROOT):
     """Targets come first among the arguments."""
     options = ["--snakefile", home / "Snakefile", "--directory", study, "--cores", "2"]
+    options += ["--scheduler", "greedy"]  # as the launcher does
     return [sys.executable, "-m", "snakemake", *arguments, *map(str, options)]
 
 

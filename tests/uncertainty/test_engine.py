@@ -51,7 +51,8 @@ def test_the_coefficients_have_their_orders(method):
         exact = 1 / (1 + np.sin(1) - np.sin(np.array([h, h / 3]) + 1))
         return np.abs([end - exact[0], estimate, third - exact[1]])
 
-    assert np.log2(errors(0.02) / errors(0.01)) == pytest.approx([6, 5, 5], abs=0.4)
+    h = 0.02 if method.gamma else 0.04  # at 0.01 the explicit method's error is that of rounding
+    assert np.log2(errors(h) / errors(h / 2)) == pytest.approx([6, 5, 5], abs=0.4)
 
 
 @both_methods
@@ -159,7 +160,7 @@ def test_a_wave_returns_on_time_after_a_deep_trough_beside_another_strain(method
     mu, times = 1 / 25550, np.linspace(0, 12000, 5)
     found = solve(equations, [0.99, 0.01, 1], {"beta": 0.5, "mu": mu}, times, method)
     in_logarithms = solve_ivp(
-        lambda t, x: [mu - 0.5 * x[0] * np.exp(x[1]) - mu * x[0], 0.5 * x[0] - 0.1 - mu],
+        lambda t, x: [mu - 0.5 * x[0] * np.exp(min(x[1], 0)) - mu * x[0], 0.5 * x[0] - 0.1 - mu],
         *((0, 12000), [0.99, np.log(0.01)], "DOP853", times),
         rtol=1e-12,
         atol=1e-14,

@@ -80,7 +80,7 @@ def test_prcc_intervals_cover_the_value_of_a_large_sample():
         return prcc(centred_ranks(x), centred_ranks(y[None]))
 
     truth = estimate(200_000).prcc
-    hits = [(e.low < truth) & (truth < e.high) for e in map(estimate, [200] * 400)]
+    hits = [(e.low < truth) & (truth < e.high) for e in map(estimate, [200] * 3000)]
     assert np.mean(hits, axis=0)[0] == pytest.approx([0.95] * 4, abs=0.035)
 
 

@@ -145,9 +145,9 @@ class _Ticks(ScalarFormatter):
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         text = super().__call__(x, pos)
-        if not (text and self.orderOfMagnitude):
+        if not (text and super().get_offset()):
             return text
-        return tick_number(float(text.replace("−", "-")) * 10.0**self.orderOfMagnitude, 8)
+        return tick_number(x if float(text.replace("−", "-")) else 0.0, 8)
 
     def get_offset(self) -> str:
         return ""

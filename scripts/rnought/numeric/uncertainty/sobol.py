@@ -30,15 +30,18 @@ def sobol(runs: Array) -> Sobol:
     # scipy wants a power of two. Rows that sit at the mean add nothing to either side of a ratio.
     size = 1 << (len(a) - 1).bit_length()
     padded = np.pad(runs, [(0, 0), (0, size - len(a))])
-    given = {"f_A": padded[0], "f_B": padded[1], "f_AB": padded[2:, None]}
+    # It also fails on a single factor, so B goes in as one more, whose indices are dropped.
+    given = {"f_A": padded[0], "f_B": padded[1], "f_AB": padded[1:, None]}
     found = stats.sobol_indices(func=given, n=size)
     # In these estimators a factor with no effect gets exactly 0. The dummy's indices come instead
     # from A and B, which share no factor (Khorashadi Zadeh et al. 2017).
     dummy = np.array([a * b, squares - b**2])
     first, total = dummy.mean(axis=1) / squares.mean()
     return Sobol(
-        _intervals(np.append(found.first_order, first), [b * (mixed - a), dummy[0]], squares),
-        _intervals(np.append(found.total_order, total), [(mixed - a) ** 2 / 2, dummy[1]], squares),
+        _intervals(np.append(found.first_order[1:], first), [b * (mixed - a), dummy[0]], squares),
+        _intervals(
+            np.append(found.total_order[1:], total), [(mixed - a) ** 2 / 2, dummy[1]], squares
+        ),
         float((runs[:2] ** 2).sum() ** 2 / (runs[:2] ** 4).sum()),
     )
 

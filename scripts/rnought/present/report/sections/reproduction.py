@@ -35,6 +35,8 @@ def disease_free(w: Writer) -> Iterator[d.Block]:
     values = {s: {r["compartment"]: r.number() for r in rows} for s, rows in tables.items()}
     if not any(row["value"] for rows in tables.values() for row in rows):
         yield d.Paragraph("No disease-free state is given.")
+    elif not w.model.uninfected:
+        yield d.Paragraph("Every compartment is infected, so without infection all are empty.")
     else:
         if unsolved := [c for c in w.model.compartments if c not in solved]:
             yield d.Paragraph(["There is no formula for ", w.names(unsolved), "."])
