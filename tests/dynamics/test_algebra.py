@@ -183,3 +183,11 @@ def test_nothing_false_is_proved(dynamics):
     bistable = dynamics(SIS, SIS_VALUES.format(beta=0.9, gamma=0.1, r=0.9, k=5))
     assert bistable.verdicts()["global_condition_H2"] != "proved"
     assert bistable.verdicts()["global_stability"] == "fails"
+
+
+def test_treatment_up_to_a_capacity_has_a_corner(dynamics):
+    model = SIS.replace("I/(1 + k*I)", "min(I, k)")
+    found = dynamics(model, SIS_VALUES.format(beta=0.9, gamma=0.1, r=0.9, k=0.05))
+    roots = sorted(np.roots([-0.9, 0.8, -0.9 * 0.05]))
+    assert [float(row["I"]) for row in found.endemic()] == pytest.approx(roots)
+    assert found.verdicts()["r0_below_1_suffices"] == "fails"

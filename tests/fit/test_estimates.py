@@ -241,7 +241,24 @@ def test_zero_is_a_proper_end(fit):
     model = SIR.replace("S: -", "S: w*R - ").replace("R: gamma*I", "R: gamma*I - w*R")
     values = SIR_GUESSES | {"w": 0.01}
     found = rows(fit("estimate: [beta, gamma, w: [0, 1]]", NOISY, model=model, values=values))
-    assert found["w"].low == 0 and 0 < found["w"].high < 0.002
+    observed = np.array([float(line.split(",")[1]) for line in NOISY.splitlines()[1:]])
+
+    def log_squares(w):
+        def residuals(p):
+            def rates(_, x):
+                new = p[0] * x[0] * x[1] / 10_000
+                return [w * (10_000 - x[0] - x[1]) - new, new - p[1] * x[1]]
+
+            return solve(rates, [9990, 10], DAYS)[1] - observed
+
+        return np.log(optimize.least_squares(residuals, [0.5, 0.2], diff_step=1e-6).cost)
+
+    # The F test of Bates and Watts, in the sums of squares of a search that shares no code.
+    freedom, least = len(DAYS) - 3, log_squares(found["w"].estimate)
+    limit = stats.f.ppf(0.95, 1, freedom) / freedom
+    assert np.expm1(log_squares(found["w"].high) - least) == pytest.approx(limit, rel=0.01)
+    assert np.expm1(log_squares(0) - least) < limit
+    assert found["w"].low == 0
     assert found["beta"].status == "ok"
 
 
@@ -261,7 +278,12 @@ def test_the_wrong_noise_is_noticed_and_widens_the_intervals(fit):
         fitted = fit(settings + method, table(DAYS[1:], y=counts))
         assert words in failed(fitted)["fit_noise"]
         r0 = rows(fitted)["R0"]
-        assert r0.cutoff > 10 and r0.low < 2.5 < r0.high and "rough" in r0.note
+        assert r0.cutoff > 10 and "rough" in r0.note
+
+
+@pytest.mark.parametrize("noise", ["20% errors as normal", "overdispersed as Poisson"])
+def test_widened_intervals_cover_most_of_the_time(tmp_path, noise):
+    assert coverage(tmp_path, noise, 30)["R0"] >= 0.8
 
 
 def test_cumulative_counts_are_noticed(fit):

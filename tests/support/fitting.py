@@ -109,5 +109,6 @@ def coverage(folder, noise, repeats, seed=0):
     for _ in range(repeats):
         found = rows(fitter(draw(rng, means)))
         for name, truth in SIR_TRUTH.items():
-            hits[name] += found[name].low <= truth <= found[name].high
+            # An empty end sets no limit.
+            hits[name] += not (truth < found[name].low or truth > found[name].high)
     return {name: count / repeats for name, count in hits.items()}

@@ -31,7 +31,7 @@ _TO_SYMPY: dict[str, Callable[..., Any]] = {
 
 
 class NotExpressible(Exception):
-    """A sympy result that the input language cannot say, such as a complex or infinite one."""
+    """A formula that cannot pass between sympy and the input language, such as a complex one."""
 
 
 class Algebra:
@@ -60,6 +60,8 @@ class Algebra:
                 done[node] = self.symbol(node.name)
             elif node.op == "number":
                 done[node] = sp.Rational(repr(node.value))
+            elif node.op not in _TO_SYMPY:
+                raise NotExpressible(node.op)  # the derivative of min, max or abs
             else:
                 done[node] = _TO_SYMPY[node.op](*(done[arg] for arg in node.args))
         return done[expression]

@@ -63,7 +63,7 @@ class Profile:
         known = [self._stop(point) for point in (self.best.point, *others)]
         stops = [stop for stop in known if stop.height < 1 and np.isfinite(stop.level)]
         inner, outer = max(stops, key=lambda stop: side * stop.level), None
-        stops = [stops[0], inner]
+        stops, origin = [stops[0], inner], inner.level
         limit = self.quantity.limits[side > 0]
         step = min(self.standard_error * self.cutoff**0.5 / 2, _LONGEST_STEP / 2) or 0.1
         for _ in range(_MOST_STEPS):
@@ -71,7 +71,7 @@ class Profile:
             if room < _NEAR_BOUND * min(step, 1.0) * 10:
                 return End(None, stops, at_limit=True)
             step = min(step, room)
-            stop, pull = self._towards(inner, inner.level + side * step)
+            stop, pull = self._towards(inner, inner.level + side * step, origin)
             moved = side * (stop.level - inner.level)
             if moved < 0.1 * step and stop.height < 1:
                 break
@@ -85,7 +85,7 @@ class Profile:
             else:
                 inner = stop
             gap = side * (outer.level - inner.level) if outer else 0.0
-            if outer and gap > 1e-4 * abs(inner.level - stops[0].level):
+            if outer and gap > 1e-4 * abs(inner.level - origin):
                 share = (1 - inner.height) / (outer.height - inner.height)
                 step = gap * max(share, 0.02)
             else:
@@ -94,9 +94,12 @@ class Profile:
                 outer, step = None, min(ahead, 3 * step, _LONGEST_STEP)
         return End(None, stops)
 
-    def _towards(self, start: Stop, aim: float) -> tuple[Stop, Array]:
-        """The point of the profile near a level, and the gradient of the penalty there."""
-        width = 0.01 * max(abs(aim - start.level), abs(aim - self._stop(self.best.point).level) / 2)
+    def _towards(self, start: Stop, aim: float, origin: float) -> tuple[Stop, Array]:
+        """The point of the profile near a level, and the gradient of the penalty there.
+
+        `origin` is the level of the optimum whose valley is being climbed.
+        """
+        width = 0.01 * max(abs(aim - start.level), abs(aim - origin) / 2)
         width /= self.cutoff**0.5 / 2
 
         def penalty(u: Array) -> tuple[float, Array]:
