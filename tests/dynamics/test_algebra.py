@@ -191,3 +191,16 @@ def test_treatment_up_to_a_capacity_has_a_corner(dynamics):
     roots = sorted(np.roots([-0.9, 0.8, -0.9 * 0.05]))
     assert [float(row["I"]) for row in found.endemic()] == pytest.approx(roots)
     assert found.verdicts()["r0_below_1_suffices"] == "fails"
+
+
+@pytest.mark.parametrize(("beta", "count"), [(0.0002, 0), (0.00020000001, 1)])
+def test_at_the_threshold_itself_there_is_no_endemic_state(dynamics, beta, count):
+    found = dynamics(SIR, SIR_VALUES.format(beta=beta))
+    assert len(found.endemic()) == count
+    assert "fails" not in found.verdicts().values()
+
+
+def test_a_model_with_no_parameter(dynamics):
+    found = dynamics("equations: {x: 2*x*(1 - x) - x}\ninfected: [x]", "x(0)=0.1")
+    assert [float(row["x"]) for row in found.rows("equilibria")] == [0, 0.5]
+    assert found.bifurcation()["direction"] == ""

@@ -236,7 +236,8 @@ class NextGeneration:
 
 
 def _undefined(result: Reproduction, reason: str) -> Reproduction:
-    note = f"R0 is undefined: {reason}".rstrip(".") + "."
+    note = f"R0 is undefined: {reason}".rstrip(".")
+    note += "." * (not note.endswith("?"))
     gone: dict[str, Any] = {"value": np.nan, "averaged": np.nan, "strains": {}, "method": ""}
     return replace(result, status="undefined", note=note, **gone)
 

@@ -156,6 +156,8 @@ def _bifurcation(
     final: LongRun, choice: bifurcation.Choice, states: list[Equilibrium]
 ) -> tuple[Direction, Diagram | None]:
     steady, parameter = final.steady, choice.parameter
+    if not parameter:
+        return no_direction(choice.reason), None
     if final.has_history:
         reason = "The totals in the long run depend on what went before, so no branch is followed."
         return no_direction(reason), None

@@ -91,6 +91,8 @@ def bifurcation_parameter(
         bounds = {p: model.bounds(p) if capped else (model.bounds(p)[0], np.inf) for p in names}
         return critical_values(solver, steady.scenario, reproduction.value, bounds)
 
+    if not model.parameters:
+        return Choice("", "The model has no parameter to vary.", np.nan)
     parameter, why = named, "Named in analysis.yaml."
     if parameter is None:
         ranked = ranked_parameters(steady, reproduction) or list(model.parameters)

@@ -151,7 +151,10 @@ class Curve:
         slopes = before.tangent[-1], after.tangent[-1]
         if slopes[0] * slopes[1] >= 0 or max(map(abs, slopes)) < 1e-12:
             return None
-        return self.locate(before, after, lambda point: point.tangent[-1])
+        found = self.locate(before, after, lambda point: point.tangent[-1])
+        # Where a rate is 0 the equilibria can form a line, and a branch turns there by rounding.
+        ends = map(self.axis.coordinate, (self.axis.low, self.axis.high))
+        return found if all(abs(found.z[-1] - end) > 1e-6 for end in ends) else None
 
 
 def reverse(point: Point) -> Point:

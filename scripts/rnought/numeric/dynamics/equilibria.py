@@ -52,7 +52,7 @@ def arranged(
     kept = [first] if first else []
     for state in sorted(filter(None, found), key=lambda s: (s.infection, -s.x.sum())):
         in_continuum = first and first.is_singular and not state.infection and state.is_singular
-        if not in_continuum and not any(other.is_at(state.x) for other in kept):
+        if not in_continuum and not any(k.is_at(state.x) or state.is_blur_of(k) for k in kept):
             kept.append(state)
     return kept
 

@@ -56,6 +56,11 @@ class Equilibrium:
     def _noise(self) -> float:
         return _ZERO_EIGENVALUE * float(np.abs(self.eigenvalues).max(initial=0))
 
+    def is_blur_of(self, other: "Equilibrium") -> bool:
+        """At a bifurcation, a trace of the invader solves the equations to rounding error."""
+        near = np.allclose(self.x, other.x, rtol=1e-6, atol=1e-6 * other.x.max(initial=1e-3))
+        return near and other.is_singular and bool(((other.x == 0) & (self.x > 0)).any())
+
     def is_at(self, x: Array) -> bool:
         return np.allclose(self.x, x, rtol=1e-6, atol=0)
 

@@ -38,8 +38,10 @@ def r0_at(steady: Steady, parameter: str, samples: Sequence[Sample]) -> Array:
 
 
 def branch_rows(steady: Steady, parameter: str, diagram: Diagram | None) -> list[Row]:
+    if diagram is None:
+        return []
     rows, index = [], steady.equations.model.parameters.index(parameter)
-    for number, branch in enumerate(diagram.branches if diagram else (), 1):
+    for number, branch in enumerate(diagram.branches, 1):
         for sample, r0 in zip(branch, r0_at(steady, parameter, branch).tolist(), strict=True):
             mark, state = sample.mark.replace("scenario", ""), sample.state
             if mark == "invasion" and not state.infection and abs(r0 - 1) < 1e-6:
@@ -102,7 +104,7 @@ def bifurcation_rows(
     reason = direction.check.detail
     rows = [
         ("parameter", parameter, choice.reason),
-        ("parameter_value", steady.scenario.parameters[parameter], ""),
+        ("parameter_value", steady.scenario.parameters.get(parameter, np.nan), ""),
         ("R0", reproduction.value, setting or reproduction.note),
         ("critical_value", critical, note),
         ("direction", direction.name, reason + off * bool(direction.name)),
