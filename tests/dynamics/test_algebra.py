@@ -204,3 +204,20 @@ def test_a_model_with_no_parameter(dynamics):
     found = dynamics("equations: {x: 2*x*(1 - x) - x}\ninfected: [x]", "x(0)=0.1")
     assert [float(row["x"]) for row in found.rows("equilibria")] == [0, 0.5]
     assert found.bifurcation()["direction"] == ""
+
+
+@pytest.mark.parametrize("births", ["mu*N", "0"])
+@pytest.mark.parametrize("incidence", ["beta*S*I", "S*(1 - exp(-beta*I))"])
+def test_deaths_that_nothing_replaces_leave_no_endemic_state(dynamics, births, incidence):
+    """N falls at the rate d*I, so I is 0 at rest, though at some N infection just breaks even."""
+    deaths = "mu" if births != "0" else "0*mu"
+    model = f"""
+populations: {{N: [S, I]}}
+equations:
+  S: {births} - {incidence} + gamma*I - {deaths}*S
+  I: {incidence} - (gamma + d + {deaths})*I
+infected: [I]
+"""
+    found = dynamics(model, "mu=0.01 beta=0.5 gamma=0.2 d=0.01 S(0)=0.99 I(0)=0.01")
+    assert found.endemic() == []
+    assert found.bifurcation()["fold_R0"] == ""

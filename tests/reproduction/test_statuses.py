@@ -235,3 +235,14 @@ def test_an_exponential_in_time_does_not_hide_a_conserved_total(rate):
     values = dict(w=3, v=1, k=0.1, beta=0.01, gamma=0.25)
     outcome = r0_of(equations, "I", values, dict(S=99, I=1))
     assert (outcome.result.status, outcome.r0) == ("at_start", pytest.approx(0.01 * 75 / 0.25))
+
+
+def test_vectors_that_die_out_give_exactly_zero_when_the_infected_count_in_the_total():
+    equations = """
+    S: -b*Y*S/(S + I) + g*I
+    I: b*Y*S/(S + I) - g*I
+    X: r*(X + Y)*(1 - X - Y) - c*X*I - m*X
+    Y: c*X*I - m*Y
+    """
+    found = r0_of(equations, "I Y", dict(b=0.3, g=0.1, r=0.05, c=1, m=0.2), {"S": 1, "X": 0.5})
+    assert (found.r0, found.result.status) == (0, "ok")

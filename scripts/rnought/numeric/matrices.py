@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rnought.numeric.system import Array
+from rnought.symbolic.probe import TRACE
 
 Mask = NDArray[np.bool_]
 
@@ -78,6 +79,7 @@ def is_stable(matrices: Array) -> Mask:
 
 def spectral_radii(new: Array, moves: Array) -> Array:
     """The spectral radius of F V^-1, from the rows and columns that new infections reach."""
+    new = np.where(np.abs(new) < np.sqrt(TRACE), 0.0, new)  # what the trace of infection left
     receivers = np.flatnonzero(new.any(axis=(1, 2)))
     # The transposes of F and V, with the samples first, give the transpose of K.
     matrices = np.linalg.solve(moves.T, new[receivers].T)[:, receivers]

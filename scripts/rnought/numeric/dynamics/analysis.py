@@ -185,8 +185,10 @@ def _bifurcation(
 
 def _indices(result: Analysis, final: LongRun, states: list[Equilibrium]) -> None:
     stable = [state for state in states if state.infection and state.stable]
-    if not stable or final.has_history:
-        why = "its totals depend on the past" if stable else "no endemic state is stable"
+    why = "no endemic state is stable" * (not stable)
+    why = why or "its totals depend on the past" * final.has_history
+    why = why or "no parameter acts" * (not final.steady.equations.model.parameters)
+    if why:
         check = Check(endemic_indices.CHECK, "undecided", f"There are no endemic indices: {why}.")
     else:
         rows, check = endemic_indices.endemic_indices(final.steady, stable[-1])

@@ -57,7 +57,12 @@ def centre(steady: Steady, x: Array, parameter: str) -> Centre | None:
     right /= right[equations.infected].sum() or right.sum()
     pushes = jacobian[face.members] @ right
     pushes[face.pivots] = face.all_weights @ right
-    right[face.members] = -np.linalg.solve(face.bordered(jacobian), pushes)
+    try:
+        right[face.members] = -np.linalg.solve(face.bordered(jacobian), pushes)
+    except np.linalg.LinAlgError:
+        return None  # the state is one of a continuum
+    if not abs(left @ right) > 0:
+        return None
     left /= left @ right
 
     p = steady.values[: len(equations.model.parameters)]

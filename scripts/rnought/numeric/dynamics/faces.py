@@ -16,6 +16,7 @@ from rnought.symbolic.probe import TRACE
 _MOST_STEPS = 80
 _LONGEST_STEP = 2.0
 _LARGEST_LOG = 100.0
+_TRACE_LOG, _FLAT = np.log(1e9), 1e-11
 
 
 class Face:
@@ -80,7 +81,8 @@ class Face:
                 length = np.abs(step).max(axis=0)
                 u = u + step * np.minimum(1, _LONGEST_STEP / length)
                 done = (length < 1e-9) | ((length < 1e-5) & (np.abs(residual).max(axis=0) < 2e-15))
-                roots.append(u[:, done])
+                sharp = [i for i in np.flatnonzero(done) if not _is_blur(u[:, i], jacobian[..., i])]
+                roots.append(u[:, sharp])
                 u = u[:, ~done & (np.abs(u).max(axis=0) < _LARGEST_LOG)]
                 if not u.size:
                     break
@@ -109,6 +111,15 @@ class Face:
     def _total_slopes(self, steady: Steady, parameters: tuple[str, ...]) -> Array:
         slopes = self.equations.start.block(parameters)(0.0, np.empty(0), steady.values)
         return self.all_weights @ slopes
+
+
+def _is_blur(u: Array, jacobian: Array) -> bool:
+    """Where an invader neither grows nor declines, any mere trace of it passes for a root.
+
+    Such a place exists in any model whose disease-free states form a line, as when births are mu*N
+    and the disease kills.
+    """
+    return bool(np.ptp(u) > _TRACE_LOG and np.linalg.svd(jacobian, compute_uv=False)[-1] < _FLAT)
 
 
 def flowing(steady: Steady, present: Mask) -> tuple[Mask, Mask]:
