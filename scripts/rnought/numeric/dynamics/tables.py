@@ -135,7 +135,8 @@ def _special_points(
             numbers = r0_at(steady, parameter, samples)
             lowest = int(np.nan_to_num(numbers, nan=np.inf).argmin())
             value, r0 = samples[lowest].value, numbers[lowest]
-            note = f"Of {len(samples)}, the one with the lowest R0." * (len(samples) > 1)
+            count = len({f"{sample.value:.4g}" for sample in samples})  # a corner counts once
+            note = f"Of {count}, the one with the lowest R0." * (count > 1)
             period = 2 * np.pi / frequency(samples[lowest].state) if mark == "hopf" else np.nan
         undefined = "R0 is undefined there." if samples and np.isnan(r0) else note
         rows += [(f"{mark}_value", value, note), (f"{mark}_R0", r0, undefined)]
