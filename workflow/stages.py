@@ -10,6 +10,8 @@ import os
 import re
 import shlex
 import subprocess
+import sys
+import tempfile
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -27,6 +29,22 @@ class Command:
 
     def __str__(self) -> str:
         return subprocess.list2cmdline(self.words) if os.name == "nt" else shlex.join(self.words)
+
+
+def preload(home: Path) -> subprocess.Popen[bytes] | None:
+    """Start scripts/preload.py for the jobs of this run. It lives as long as the result is kept."""
+    if sys.platform != "linux":
+        return None
+    # Only this user can enter the folder, and so reach the socket.
+    address = os.environ["RNOUGHT_PRELOADED"] = f"{tempfile.mkdtemp(prefix='rnought-')}/jobs"
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return subprocess.Popen(
+        [sys.executable, home / "scripts" / "preload.py", address],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | one_thread,
+    )
 
 
 def code_hash(home: Path, script: str, resources: tuple[str, ...] = ()) -> str:

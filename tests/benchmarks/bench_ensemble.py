@@ -33,7 +33,7 @@ CASES = (
     ("latency_migration", "endemic", 200, 2),
     ("udaya2018", "baseline", 3650, 2),
 )
-DRAWS, COMPARED, RTOL = 1024, 8, 1e-8
+DRAWS, COMPARED, RTOL = 8192, 8, 1e-8
 
 
 class Case:
@@ -203,7 +203,7 @@ def scale():
             measure(*snakemake_command(study, "results/udaya2018/derived/derivation.json"))
             command = snakemake_command(study, "results/udaya2018/baseline/prcc.csv")
             cost = measure(*command, watch=True)
-        rows.append((f"{samples:,}", f"{cost.seconds:.1f}", f"{max(cost.megabytes.values()):.0f}"))
+        rows.append((f"{samples:,}", f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}"))
     print_table(["Draws of udaya2018", "Seconds on two cores", "Largest job (MB)"], rows)
 
 

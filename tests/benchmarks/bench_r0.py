@@ -88,7 +88,7 @@ def large(label, folder, out, expected=None):
     r0 = float(read_rows(out / "baseline/r0.csv")[0]["value"])
     assert expected is None or r0 == pytest.approx(expected, rel=1e-9)
     indices = sum(bool(row["index"]) for row in read_rows(out / "baseline/sensitivity.csv"))
-    peak = max(size for cost in costs for size in cost.megabytes.values())
+    peak = max(cost.megabytes for cost in costs)
     return label, indices, f"{sum(cost.seconds for cost in costs):.1f}", f"{peak:.0f}"
 
 

@@ -42,14 +42,13 @@ def main(scratch):
     study = scratch / f"all{len(BUNDLED)}"
     ours, empty = idle(study, scratch / "empty")
     check = measure(sys.executable, "-m", "rnought", "check", study)
-    peaks = cold(scratch / "watched", BUNDLED, watch=True).megabytes
-    largest = max(peaks, key=peaks.get)
+    peak = cold(scratch / "watched", BUNDLED, watch=True).megabytes
     rows = [
         ("A run with nothing to do", f"{ours:.2f} s"),
         ("An empty Snakefile", f"{empty:.2f} s"),
         ("Their ratio", f"{ours / empty:.2f}"),
         ("`rnought check`", f"{check.seconds:.1f} s"),
-        ("Memory of the largest job", f"{peaks[largest]:.0f} MB (`{largest}`)"),
+        ("Memory of the largest job", f"{peak:.0f} MB"),
     ]
     print_table(["All bundled models", "Measured"], rows)
 

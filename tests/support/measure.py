@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 import psutil
 
@@ -15,15 +14,15 @@ from support.models import ROOT
 
 @dataclass(frozen=True)
 class Cost:
-    """`megabytes` holds the peak of each script that the workflow started, by its name."""
+    """`megabytes` is the peak of the largest process that the command started."""
 
     seconds: float
-    megabytes: dict
+    megabytes: float
 
 
 def measure(*command, watch=False, **options):
     """Watching memory takes processor time of its own, so a timed run should not."""
-    peaks = {}
+    peak = 0.0
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         run = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, **options)
@@ -31,16 +30,13 @@ def measure(*command, watch=False, **options):
             with contextlib.suppress(psutil.Error):
                 top = psutil.Process(run.pid)
                 for process in (top, *top.children(recursive=True)):
-                    starter, script = map(Path, [*process.cmdline(), "", "", ""][1:3])
-                    if starter.name == "start.py":
-                        size = process.memory_info().rss / 1e6
-                        peaks[script.stem] = max(peaks.get(script.stem, 0), size)
+                    peak = max(peak, process.memory_info().rss / 1e6)
             time.sleep(0.05)
         code = run.wait()
         seconds = time.perf_counter() - start
         output.seek(0)
         assert code == 0, output.read().decode(errors="replace")[-3000:]
-    return Cost(seconds, peaks)
+    return Cost(seconds, peak)
 
 
 def job_command(script, out, *flags):

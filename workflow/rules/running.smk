@@ -8,6 +8,11 @@ if workflow.is_main_process:
     run_path(str(HOME / "workflow" / "resume.py"))["clear_up_killed_runs"](Path(".snakemake"))
 
 
+onstart:
+    if workflow.is_main_process and workflow.local_exec:
+        STAGES["preloaded"] = STAGES["preload"](HOME)
+
+
 onsuccess:
     if {"all", "everything", "core"} & {job.rule.name for job in workflow.dag.targetjobs}:
         print("\n" + Path("results/summary.txt").read_text(encoding="utf-8"), flush=True)
