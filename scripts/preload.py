@@ -30,7 +30,7 @@ def load() -> None:
     gc.disable()
     for library in LIBRARIES:
         import_module(library)
-    # These build more on first use: pandera's backends, and the grammar of matplotlib's mathematics.
+    # More is built on first use: pandera's backends, and the grammar of matplotlib's mathematics.
     pandera, pandas = sys.modules["pandera.pandas"], sys.modules["pandas"]
     pandera.DataFrameSchema({"x": pandera.Column(float)}).validate(pandas.DataFrame({"x": [0.0]}))
     sys.modules["matplotlib.mathtext"].MathTextParser("path").parse("$x$")

@@ -49,7 +49,7 @@ def run_preloaded(arguments: list[str]) -> int | None:
 if __name__ == "__main__":
     try:
         code = run_preloaded(sys.argv[1:])
-        # Every file is closed by now, and taking the libraries apart would take a tenth of a second.
+        # Every file is closed by now, and taking the libraries apart would only cost time.
         os._exit(run_here(sys.argv[1:]) if code is None else code)
     except KeyboardInterrupt:
         os._exit(130)

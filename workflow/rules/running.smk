@@ -5,7 +5,8 @@ import time
 STARTED = time.time()
 
 if workflow.is_main_process:
-    run_path(str(HOME / "workflow" / "resume.py"))["clear_up_killed_runs"](Path(".snakemake"))
+    RESUME = run_path(str(HOME / "workflow" / "resume.py"))
+    RESUME["clear_up_killed_runs"](Path(".snakemake"))
 
 
 onstart:
@@ -15,7 +16,8 @@ onstart:
 
 onsuccess:
     if {"all", "everything", "core"} & {job.rule.name for job in workflow.dag.targetjobs}:
-        print("\n" + Path("results/summary.txt").read_text(encoding="utf-8"), flush=True)
+        print(flush=True)
+        print(Path("results/summary.txt").read_text(encoding="utf-8"), flush=True)
 
 
 onerror:

@@ -78,6 +78,7 @@ rule draw_sweep:
         ENVIRONMENT
     params:
         **stage("draw_sweep"),
+        png=lambda wildcards, output: output[0],
     shell:
         "{params.run} --log {log:q} --model {input.model:q} --labels {input.labels:q}"
-        " --sweeps {input.sweeps:q} --out {output[0]:q}"
+        " --sweeps {input.sweeps:q} --out {params.png:q}"

@@ -204,9 +204,9 @@ def _audit(w: Writer) -> d.Finding:
             ]
         else:
             said = [
-                ["The printed ", audit.quantity(w, row), " = ", row["printed"], place],
+                ["The printed ", audit.quantity(w, row), place, ", ", row["printed"]],
                 [
-                    " is on the other side of 1 from the computed ",
+                    ", is on the other side of 1 from the computed ",
                     r0_number(row.number("computed")),
                 ],
                 ".",
