@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import AutoLocator, MaxNLocator, ScalarFormatter
 
 from rnought.inputs.settings import Labels
 from rnought.storage.files import replacing
@@ -158,6 +158,9 @@ def save(figure: Figure, stem: Path) -> None:
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         if type(axis.get_major_formatter()) is ScalarFormatter:
             axis.set_major_formatter(_Ticks())
+            is_long = not 1e-3 < max(map(abs, axis.get_view_interval())) < 1e6
+            if is_long and axis.axis_name == "x" and type(axis.get_major_locator()) is AutoLocator:
+                axis.set_major_locator(MaxNLocator(3))
     if (engine := figure.get_layout_engine()) and figure.axes:
         engine.execute(figure)
     figure.set_layout_engine(None)  # or each file would be laid out again, with a spare drawing

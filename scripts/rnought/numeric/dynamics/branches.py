@@ -13,6 +13,7 @@ from rnought.numeric.dynamics.centre import centre
 from rnought.numeric.dynamics.continuation import Axis, Curve, Lost, Point, reverse
 from rnought.numeric.dynamics.steady import Equilibrium, Steady
 from rnought.numeric.system import Array
+from rnought.symbolic.graphs import strong_components
 
 MOST_BRANCHES = 12
 
@@ -152,13 +153,16 @@ def _invader(curve: Curve, rank: int, point: Point) -> float:
 
 
 def _invaders(curve: Curve, point: Point) -> Array:
-    """The growth rates of what is absent from the face, the largest first."""
+    """The growth rate of each self-contained part of what is absent, the largest first."""
     absent = ~curve.face.present
     if not absent.any():
         return np.empty(0)
     steady, x = curve.problem(point)
     block = steady.jacobian(x)[np.ix_(absent, absent)]
-    return -np.sort(-np.linalg.eigvals(block).real) if np.isfinite(block).all() else np.empty(0)
+    if not np.isfinite(block).all():
+        return np.empty(0)
+    parts = (block[np.ix_(part, part)] for part in strong_components(block != 0))
+    return -np.sort([-np.linalg.eigvals(part).real.max() for part in parts])
 
 
 def _crossing(before: Array, after: Array) -> list[int]:
