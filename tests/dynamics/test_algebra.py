@@ -92,6 +92,7 @@ def test_saturated_treatment_against_its_quadratic(dynamics, seed):
     roots = sorted(root.real for root in roots if not root.imag and 0 < root.real < 1)
     assert [float(row["I"]) for row in found.endemic()] == pytest.approx(roots, rel=1e-9)
     assert [row["stable"] for row in found.endemic()] == ["false", "true"][2 - len(roots) :]
+    assert {row["branch:number"] for row in found.rows("branches")} == {"1", "2"}
     assert found.bifurcation()["direction"] == ("backward" if r * k > gamma + r else "forward")
 
 

@@ -92,7 +92,7 @@ def _ends_at(branch: list[Sample], curve: Curve, origin: Sample) -> bool:
 
 def _samples(curve: Curve, points: list[Point], diagram: Diagram) -> list[Sample]:
     """The points with their stability, and the special points between them."""
-    here = curve.axis.coordinate(curve.steady.values[curve.axis.index])
+    here = curve.axis.coordinate(diagram.value)
 
     def sample(point: Point, mark: str = "") -> Sample | None:
         steady, x = curve.problem(point)
