@@ -246,3 +246,14 @@ def test_vectors_that_die_out_give_exactly_zero_when_the_infected_count_in_the_t
     """
     found = r0_of(equations, "I Y", dict(b=0.3, g=0.1, r=0.05, c=1, m=0.2), {"S": 1, "X": 0.5})
     assert (found.r0, found.result.status) == (0, "ok")
+
+
+def test_relapse_with_no_way_out_has_no_r0():
+    equations = """
+    S: -b*I*S
+    I: b*I*S - k*I - g*I + r*R
+    A: k*I - h*A
+    R: g*I + h*A - r*R
+    """
+    found = r0_of(equations, "I A R", dict(b=1, k=0.05, g=0.03, h=0.25, r=0.02), {"S": 1})
+    assert (found.result.status, found.derived.derivation.r0) == ("undefined", None)

@@ -11,6 +11,7 @@ from rnought.inputs.folder import ModelFolder, read_folder
 from rnought.numeric.reproduction import NextGeneration
 from rnought.numeric.system import System
 from rnought.symbolic.derive import derive
+from support.inputs import write_files
 
 MODEL = """
 title: Dengue with vaccination
@@ -85,10 +86,7 @@ def write_dengue(folder):
 
 
 def write_folder(folder, model, table):
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "model.yaml").write_text(model, encoding="utf-8")
-    (folder / "parameters.csv").write_text(table, encoding="utf-8")
-    return folder
+    return write_files(folder, {"model.yaml": model, "parameters.csv": table})
 
 
 def write_claims(path, claims):

@@ -10,6 +10,7 @@ from rnought.numeric.fitting.estimation import estimate
 from rnought.numeric.reproduction import NextGeneration
 from rnought.numeric.system import System
 from rnought.symbolic.derive import derive
+from support.inputs import write_files
 
 SIR = """
 time_unit: day
@@ -51,11 +52,7 @@ def write_folder(folder, fit, observations, model=SIR, values=SIR_GUESSES):
         "analysis.yaml": fit and f"fit: {{{fit}}}",
         "observations.csv": observations,
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, text in files.items():
-        if text:
-            (folder / name).write_text(text, encoding="utf-8")
-    return folder
+    return write_files(folder, {name: text for name, text in files.items() if text})
 
 
 class Fitter:

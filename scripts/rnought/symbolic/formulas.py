@@ -1,7 +1,9 @@
 """The rows of formulas.csv and matrices.csv: each formula written out, and with its sums named."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 
 import sympy as sp
 
@@ -99,7 +101,10 @@ class Sheet:
             if unsolved := sorted(full.names.intersection(star.name for star in self._stars)):
                 note += f" The disease-free {', '.join(unsolved)} must be found numerically."
             formulas.append(Formula(quantity, full, short, note))
-        entries = [Entry(m, row, column, *forms(entry)) for m, row, column, entry in self._entries]
+        entries = []
+        for matrix, own in groupby(self._entries, key=lambda entry: entry[0]):
+            with suppress(NotExpressible):  # K does not exist where V is singular
+                entries += [Entry(matrix, i, j, *forms(entry)) for _, i, j, entry in own]
         return formulas, entries + self._ready_entries
 
 

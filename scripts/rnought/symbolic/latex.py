@@ -6,7 +6,7 @@ The result is the inside of a formula, without dollar signs.
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 
 from rnought.inputs.expression import Expr
@@ -40,20 +40,6 @@ _COMBINING = dict(
 _LETTER = "|".join([*sorted(GREEK, key=len, reverse=True), "[A-Za-z]"])
 _HEAD = re.compile(rf"({_LETTER})({'|'.join([*_ACCENTS, *_MARKS])})?(.*)")
 _TALL = frozenset(["/", "sqrt"])
-
-
-def name_latex(name: str, among: Iterable[str] = ()) -> str:
-    """The symbol of a name. Pass the model's names as `among` to keep look-alikes apart."""
-    return Notation([name, *among]).name(name)
-
-
-def to_latex(
-    expression: Expr, symbols: Mapping[str, str] | None = None, among: Iterable[str] = ()
-) -> str:
-    """An expression with no more brackets than it needs. `symbols` overrides those of its names."""
-    notation = Notation([*expression.names, *among])
-    notation.symbols |= symbols or {}
-    return notation.expression(expression)
 
 
 def number_latex(text: str) -> str:
