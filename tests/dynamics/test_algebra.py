@@ -222,3 +222,18 @@ infected: [I]
     found = dynamics(model, "mu=0.01 beta=0.5 gamma=0.2 d=0.01 S(0)=0.99 I(0)=0.01")
     assert found.endemic() == []
     assert found.bifurcation()["fold_R0"] == ""
+
+
+def test_equations_that_fix_only_the_shares_have_no_polynomial(dynamics):
+    model = """
+definitions: {N: S + E + I + R}
+equations:
+  S: mu*N - b*I*S/N - mu*S
+  E: b*I*(S + p*R)/N - (s + mu)*E
+  I: s*E - (g + mu + d)*I
+  R: g*I - p*b*I*R/N - mu*R
+infected: [E, I]
+"""
+    found = dynamics(model, "b=1 s=0.3 g=0.4 p=0.1 mu=0.01 d=0.03 S(0)=99 E(0)=0 I(0)=1 R(0)=0")
+    assert found.formulas()["endemic_polynomial"]["expression"] == ""
+    assert found.endemic() == []

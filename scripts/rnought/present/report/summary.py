@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from rnought.present.report.results import Results
+from rnought.present.report.results import Results, Rows
 from rnought.present.report.rounding import number_text, threshold_digits
 
 LEADING = 3
@@ -45,6 +45,7 @@ def summarise(results: Results, scenario: str) -> Summary:
         "with the import of infection switched off": results.imports_infection(scenario),
         "the periodic R0 of a seasonal model": status == "periodic",
         "with the rates frozen at t = 0": status == "at_start",
+        "strains tie, so that their own parameters have no index": strains_tie(rows),
         "not determined by the data": results.is_arbitrary(scenario),
     }
     return Summary(
@@ -57,6 +58,10 @@ def summarise(results: Results, scenario: str) -> Summary:
         r0["note"] if status == "undefined" else "",
         *most_influential((row["parameter"], row.number("index")) for row in rows),
     )
+
+
+def strains_tie(indices: Rows) -> bool:
+    return any(row["note"].startswith("Strains tie") for row in indices)
 
 
 def most_influential(

@@ -65,6 +65,8 @@ def endemic_polynomial(
             raise OutOfReach
         if not all(any(p.degrees()[: count + 1]) for p in left):
             return []
+        if not any(any(p.degrees()[:count]) for p in left):
+            raise OutOfReach  # the equations leave a compartment free
         p, x = simplest(left, case.nonzero, count)
         if p.degree(x) > 1:
             raise OutOfReach

@@ -8,7 +8,7 @@ from rnought.present.report.outlook import outlook
 from rnought.present.report.rounding import percent
 from rnought.present.report.sections import audit
 from rnought.present.report.sections.warnings import warnings
-from rnought.present.report.summary import most_influential
+from rnought.present.report.summary import most_influential, strains_tie
 from rnought.present.report.typeset import R0, R0_CYCLE, interval, number, r0_number
 from rnought.present.report.writer import Writer, grouped
 
@@ -101,6 +101,8 @@ def targets(w: Writer, scenario: str) -> d.Text:
     results = w.results
     rows = results.table(f"{scenario}/sensitivity.csv")
     leading, tied = most_influential((row["parameter"], row.number("index")) for row in rows)
+    if strains_tie(rows):
+        return ["Several strains share this ", R0, ", and it falls only if all of them do."]
     if not leading or results.is_arbitrary(scenario):
         return ""
     names = ([w.name(p), " (", number(index, 2, signed=True), ")"] for p, index in leading)
