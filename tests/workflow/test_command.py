@@ -38,3 +38,11 @@ def test_all_cores_unless_told_otherwise(arguments, all_cores):
     command = snakemake_command(Path("study"), arguments)
     assert ("all" in command) == all_cores
     assert command[len(command) - len(arguments) :] == arguments
+
+
+def test_the_check_refuses_an_alias_bomb_in_the_config(tmp_path, capsys):
+    main(["init", str(tmp_path)])
+    levels = [f"  - &a{i + 1} [{', '.join([f'*a{i}'] * 9)}]" for i in range(12)]
+    (tmp_path / "config/config.yaml").write_text("\n".join(["models:", "  - &a0 x", *levels]))
+    assert main(["check", str(tmp_path)]) == 1
+    assert "passes the limit" in capsys.readouterr().err

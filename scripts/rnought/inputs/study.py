@@ -6,8 +6,12 @@ from pathlib import Path
 from runpy import run_path
 
 from rnought.errors import InputError, RnoughtError, describe
+from rnought.inputs.findings import Findings
 from rnought.inputs.folder import ModelFolder, read_folder
+from rnought.inputs.yaml_file import read_yaml
 from rnought.launcher import home
+
+_CONFIG = Path("config/config.yaml")
 
 
 def check_study(study: Path) -> int:
@@ -47,6 +51,11 @@ def _contents(read: ModelFolder) -> str:
 
 def _selected_models() -> list[str]:
     """The workflow's own choice, so that a check and a run cannot disagree."""
+    if _CONFIG.exists():
+        # Our reader knows the line of a fault, and keeps an oversized file from the next one.
+        findings = Findings()
+        read_yaml(_CONFIG, findings).mapping()
+        findings.raise_problems()
     study = run_path(str(home() / "workflow" / "study.py"))
     try:
         return study["select_models"](study["read_config"]())

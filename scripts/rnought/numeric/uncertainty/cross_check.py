@@ -13,7 +13,7 @@ from rnought.numeric.uncertainty.evaluation import TRAJECTORY, Evaluated
 from rnought.numeric.uncertainty.experiment import Experiment
 
 CHECK = "ensemble_second_method"
-_TOLERANCE = 1e-3
+_TOLERANCE = 1e-4
 _TIGHT, _LOOSE = 1e-9, 1e-6
 
 
