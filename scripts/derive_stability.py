@@ -11,9 +11,9 @@ from rnought.storage.ingested import read_model
 from rnought.storage.reading import read_table
 from rnought.storage.schemas.common import CHECKS, FORMULAS, MATRICES
 from rnought.storage.writing import write_table
-from rnought.symbolic.derived import read_derivation
+from rnought.symbolic.derived import NAMED_SUM, read_derivation
 from rnought.symbolic.dynamics.derive import derive_stability
-from rnought.symbolic.dynamics.page import NAMED_SUM, Page
+from rnought.symbolic.dynamics.page import Page
 from rnought.symbolic.latex import Notation
 
 

@@ -23,7 +23,8 @@ _DOUBTFUL = (
 _CLOCK = re.compile(
     r"[ T](\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?:Z| ?UTC|[-+]\d\d:?\d\d)?$", re.I
 )
-_MONTH = re.compile(r"(?i)(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
+MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_MONTH = re.compile(rf"(?i)({MONTHS})[a-z]*")
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
 

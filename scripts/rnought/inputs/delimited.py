@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rnought.inputs import limits
 from rnought.inputs.cells import EMPTY, Cell, Row
+from rnought.inputs.dates import MONTHS
 from rnought.inputs.names import visible
 from rnought.inputs.text_file import refusal
 
@@ -16,10 +17,7 @@ from rnought.inputs.text_file import refusal
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "=": "=", " ": "spaces"}
 _NUMERIC = re.compile(r"[-−+]?[.,]?\d[\d.,/*^()%eE+−x× -]*")
 # The second form is the start of "beta 0,5", and must not be that of "Jan 2024,5".
-_SPLIT_BADLY = re.compile(
-    r"[\t;,|=]|^(?!(?i:(\d+ )?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d))"
-    r".* \d+$"
-)
+_SPLIT_BADLY = re.compile(rf"[\t;,|=]|^(?!(?i:(\d+ )?({MONTHS})[a-z]*\.? \d\d)).* \d+$")
 # Spaces that lie within a number or a unit, where spaces also separate the cells.
 _WITHIN = re.compile(
     r"(?<=[\d)%]) (?=(?:[-–−x×*·/^]|to) |[%x×*·/^])|(?<=\d [-–−x×*·/^]) |(?<=\d to) "

@@ -10,6 +10,7 @@ from rnought.errors import RnoughtError
 from rnought.inputs import limits
 from rnought.inputs.arithmetic import evaluate
 from rnought.inputs.cells import Cell
+from rnought.inputs.dates import MONTHS
 from rnought.inputs.names import visible
 from rnought.inputs.parser import MINUS_SIGNS, SUPERSCRIPTS, ExpressionError, parse
 
@@ -38,7 +39,7 @@ _DOUBTFUL = {
     ),
     r"^\[\d+\]$": "looks like a reference; write a number without the brackets",
 }
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mär|mrz|mai|okt|dez)[a-z]*"
+_MONTH = f"(?:{MONTHS}|mär|mrz|mai|okt|dez)[a-z]*"
 _DAY = "(?:0?[1-9]|[12][0-9]|3[01])"
 _DATE = re.compile(
     rf"{_DAY}([-/.]){_DAY}\1(?:19|20)?\d\d(?: .*)?|(?:19|20)\d\d([-/.]){_DAY}\2{_DAY}(?:[ T].*)?"

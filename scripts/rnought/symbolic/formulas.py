@@ -11,6 +11,7 @@ from rnought.inputs import expression as ex
 from rnought.inputs.expression import Expr
 from rnought.inputs.model import Model
 from rnought.symbolic.algebra import NotExpressible, from_sympy
+from rnought.symbolic.derived import NAMED_SUM
 from rnought.symbolic.naming import Names
 from rnought.symbolic.next_generation import Radius
 
@@ -91,7 +92,7 @@ class Sheet:
 
         formulas = self._ready_formulas.copy()
         for symbol, name in named.items():
-            formulas.append(Formula(name.name, *forms(self.names.meanings[symbol]), "A named sum."))
+            formulas.append(Formula(name.name, *forms(self.names.meanings[symbol]), NAMED_SUM))
         for quantity, roots, note in self._formulas:
             try:
                 both = [[_root(tree, cycle) for tree in forms(number)] for number, cycle in roots]

@@ -10,6 +10,7 @@ from rnought.present.report import document as d
 from rnought.present.report.captions import read_caption
 from rnought.present.report.results import Results, Row
 from rnought.present.report.typeset import Typesetter
+from rnought.symbolic.derived import NAMED_SUM
 
 # Beyond these, a report points to the CSV.
 MOST_ROWS, MOST_FORMULAS = 80, 60
@@ -26,7 +27,7 @@ class Writer:
     @cached_property
     def abbreviations(self) -> dict[str, Row]:
         """The rows of formulas.csv that give a name to a repeated sum."""
-        rows = self.results.table("formulas.csv").where(note="A named sum.")
+        rows = self.results.table("formulas.csv").where(note=NAMED_SUM)
         return {row["quantity"]: row for row in rows}
 
     @cached_property

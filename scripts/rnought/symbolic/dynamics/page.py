@@ -11,13 +11,11 @@ from rnought.inputs import expression as ex
 from rnought.inputs.expression import Expr
 from rnought.inputs.model import Model
 from rnought.symbolic.algebra import Algebra, from_sympy
-from rnought.symbolic.derived import Derivation
+from rnought.symbolic.derived import NAMED_SUM, Derivation
 from rnought.symbolic.disease_free import always_empty
 from rnought.symbolic.formulas import Entry, Formula, Sheet
 from rnought.symbolic.naming import Names
 from rnought.symbolic.probe import Probe
-
-NAMED_SUM = "A named sum."
 
 
 class Page:
