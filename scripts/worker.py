@@ -37,6 +37,8 @@ def serve() -> None:
     answers = Answers(os.fdopen(os.dup(1), "w", encoding="ascii"))
     os.dup2(2, 1)  # what a library prints must not be taken for an answer
     logging.getLogger("rnought").addHandler(answers)
+    # Where it is installed, pandera would import it to make up data, which no job asks for.
+    sys.modules["hypothesis"] = None  # type: ignore[assignment]
     for request in map(json.loads, sys.stdin):
         try:
             code = carry_out(request)

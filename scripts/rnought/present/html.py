@@ -3,7 +3,6 @@
 import base64
 import io
 import re
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from html import escape, unescape
 from importlib.resources import files
@@ -17,8 +16,8 @@ from PIL import Image
 from rnought.present import document as d
 from rnought.present.mathfont import math_font
 
-# Figures are embedded about this wide, in pixels: one and a half times the column of text.
-FIGURE_PIXELS = 1250
+# A figure of a page's width then fills the column of text.
+_PIXELS_PER_INCH = 115
 # From what latex2mathml writes to what browsers print as TeX would.
 _MENDS = (
     (r"^<math[^>]*>|</math>$", ""),
@@ -35,10 +34,7 @@ _MENDS = (
 
 def to_html(document: d.Document, folder: Path) -> str:
     """`folder` is where the page will be, and so where its figures are found."""
-    stems = [block.stem for block in d.all_blocks(document.sections) if isinstance(block, d.Figure)]
-    with ThreadPoolExecutor(4) as threads:  # shrinking the figures takes most of the time
-        images = threads.map(_small_png, [folder / f"{stem}.png" for stem in stems])
-    page = _Page(dict(zip(stems, images, strict=True)), {s.title for s in document.sections})
+    page = _Page(folder, {s.title for s in document.sections})
     body = "\n".join(page.block(section, 2) for section in document.sections)
     links = (
         f'<li><a href="#{_anchor(s.title)}">{escape(s.title)}</a></li>' for s in document.sections
@@ -56,8 +52,8 @@ def to_html(document: d.Document, folder: Path) -> str:
 
 
 class _Page:
-    def __init__(self, images: dict[str, tuple[bytes, int, int]], sections: set[str]) -> None:
-        self.images, self.sections = images, sections
+    def __init__(self, folder: Path, sections: set[str]) -> None:
+        self.folder, self.sections = folder, sections
         self.tables = self.figures = self.equations = 0
 
     def block(self, block: d.Block, level: int) -> str:
@@ -118,7 +114,10 @@ class _Page:
 
     def figure(self, figure: d.Figure) -> str:
         self.figures += 1
-        data, width, height = self.images[figure.stem]
+        data = (self.folder / f"{figure.stem}.png").read_bytes()
+        with Image.open(io.BytesIO(data)) as image:
+            per_inch = image.info.get("dpi", (200, 200))[0]
+            width, height = (round(_PIXELS_PER_INCH * side / per_inch) for side in image.size)
         links: d.Text = [
             [" ", d.Link(kind.upper(), f"{figure.stem}.{kind}")] for kind in ("png", "pdf")
         ]
@@ -128,20 +127,6 @@ class _Page:
             f'src="data:image/png;base64,{base64.b64encode(data).decode()}"><figcaption>'
             f"<b>Figure {self.figures}.</b> {_text([figure.caption, links])}</figcaption></figure>"
         )
-
-
-def _small_png(path: Path) -> tuple[bytes, int, int]:
-    """The figure in fewer pixels and colours, and its size on the page."""
-    with Image.open(path) as original:
-        per_inch = original.info.get("dpi", (200, 200))[0]
-        width, height = (round(115 * side / per_inch) for side in original.size)
-        image = original.convert("RGB").reduce(max(1, round(original.width / FIGURE_PIXELS)))
-    file = io.BytesIO()
-    image = image.quantize(128, Image.Quantize.FASTOCTREE)
-    # Averaging turns the white background faintly grey.
-    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
-    image.save(file, "png", compress_level=4)
-    return file.getvalue(), width, height
 
 
 def _text(text: d.Text) -> str:

@@ -7,6 +7,7 @@ import pypdfium2
 from matplotlib.backends.backend_pdf import FigureCanvasPdf, PdfFile, RendererPdf
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from PIL import Image
 
 from rnought.present.shortcuts import shortcuts
 
@@ -44,8 +45,12 @@ def as_pdf(figure: Figure) -> bytes:
 
 
 def as_png(pdf: bytes) -> bytes:
-    file = io.BytesIO()
+    """In 256 colours, which takes a third of the room, so that reports can hold it as it is."""
     with pypdfium2.PdfDocument(pdf) as document:
-        image = document[0].render(_DOTS_PER_INCH / POINTS_PER_INCH, rev_byteorder=True).to_pil()
-        image.save(file, "png", compress_level=3, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+        drawn = document[0].render(_DOTS_PER_INCH / POINTS_PER_INCH, rev_byteorder=True).to_pil()
+        image = drawn.quantize(256, Image.Quantize.FASTOCTREE)
+    # Averaging turns the white background faintly grey.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=4, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
     return file.getvalue()

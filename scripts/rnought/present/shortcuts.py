@@ -1,17 +1,19 @@
 """Work that matplotlib repeats or does not need, and has no setting for.
 
-To save one figure it measures each label and finds each axis's ticks about ten times, and trims
-tables of the fonts that no PDF uses. Its functions are wrapped only while we save. One that a
-later version renames is left alone, and tests/present/test_saving.py shows that no pixel changes.
+To save one figure it measures each label and finds each axis's ticks about ten times, and cuts
+each font down anew. Its functions are wrapped only while we save. One that a later version renames
+is left alone, and tests/present/test_saving.py shows that no pixel changes.
 """
 
+import io
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
-from fontTools import subset
+from fontTools.ttLib import TTFont
 from matplotlib.axis import Axis
+from matplotlib.backends import _backend_pdf_ps as pdf_fonts
 from matplotlib.font_manager import FontManager, FontProperties
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
@@ -19,6 +21,7 @@ from matplotlib.text import Text
 Function = Callable[..., Any]
 
 _ANSWERS: dict[Hashable, Any] = {}
+_FIRST_GLYPHS = frozenset(range(100))
 _SETTING = ("_horizontalalignment", "_verticalalignment", "_multialignment", "_linespacing")
 
 
@@ -29,7 +32,7 @@ def shortcuts() -> Iterator[None]:
         (Text, "_get_layout", partial(_remembered, _label)),
         (FontManager, "_find_fonts_by_props", partial(_remembered, _font_request)),
         (Axis, "_update_ticks", _until_moved),
-        (subset, "load_font", _outlines_only),
+        (pdf_fonts, "get_glyphs_subset", _cut_once),
     ]
     found = [(*entry, getattr(*entry[:2])) for entry in wrappers if hasattr(*entry[:2])]
     try:
@@ -87,12 +90,21 @@ def _until_moved(update: Function) -> Function:
     return ticks
 
 
-def _outlines_only(load: Function) -> Function:
-    """In a PDF each glyph already has its place, so ligatures, kerning and names can go."""
+def _cut_once(cut: Function) -> Function:
+    """With all of its first glyphs, which are ASCII, one cut of a font serves most figures."""
 
-    def font(file: Any, options: Any, *more: Any, **others: Any) -> Any:
-        options.drop_tables = [*options.drop_tables, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-        options.glyph_names = False
-        return load(file, options, *more, **others)
+    def kept(file: Any, glyphs: frozenset[int]) -> tuple[bytes, Any]:
+        with cut(file, glyphs) as found:
+            return pdf_fonts.font_as_file(found.font).getvalue(), found
+
+    def font(file: Any, glyphs: Any) -> Any:
+        if not hasattr(pdf_fonts, "SubsetResults"):  # before matplotlib 3.11
+            return cut(file, glyphs)
+        wanted = frozenset(glyphs)
+        wanted |= _FIRST_GLYPHS if wanted & _FIRST_GLYPHS else set()
+        if (question := (cut, file, wanted)) not in _ANSWERS:
+            _ANSWERS[question] = kept(file, wanted)
+        data, found = _ANSWERS[question]
+        return nullcontext(found._replace(font=TTFont(io.BytesIO(data), recalcTimestamp=False)))
 
     return font

@@ -6,9 +6,10 @@ import numpy as np
 
 from rnought.model.scenario import Scenario
 from rnought.reproduction.any_start import shared_batch, trial_starts
+from rnought.reproduction.disease_free import at
 from rnought.reproduction.faults import reason
 from rnought.reproduction.linearisation import Fault
-from rnought.reproduction.number import NextGeneration
+from rnought.reproduction.number import NextGeneration, Reproduction
 from rnought.solvers.system import Array
 
 # Matrix entries in one slice of the samples: few enough to stay in the processor's cache.
@@ -44,6 +45,25 @@ def r0_batch(
         r0[part], faults[part] = seasons.solve(values) if seasons else _constant(solver, values)
     reasons = {fault.value: reason(fault) for fault in Fault if fault}
     return r0, {int(i): reasons[faults[i]] for i in np.flatnonzero(faults)}
+
+
+def index_batch(
+    solver: NextGeneration, own: Reproduction, parameter: str, values: Array, r0: Array
+) -> Array:
+    """The index of R0 by its formula, at stacked `values` whose R0 is known; NaN where in doubt.
+
+    The formula serves where that of R0 does, there and in the scenario's `own` result. It does not
+    know of the indices that `sensitivity` withholds, for tied strains or a constant population.
+    """
+    derivation = solver.derivation
+    is_simple = own.laws and not len(own.laws.weights) and not derivation.strains[1:]
+    has_formula = parameter in derivation.indices.keys() - set(derivation.import_parameters)
+    if not (is_simple and has_formula and derivation.r0 and own.method == "closed_form"):
+        return np.full(len(r0), np.nan)
+    formulas = solver.disease_free.of_values([derivation.r0, derivation.indices[parameter]])
+    number, index = at(formulas, values)
+    # A tiny index may be nothing but rounding.
+    return np.where((np.abs(number - r0) < 1e-9 * r0) & (np.abs(index) > 1e-12), index, np.nan)
 
 
 def _constant(solver: NextGeneration, values: Array) -> tuple[Array, np.ndarray]:

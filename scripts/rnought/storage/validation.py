@@ -13,8 +13,6 @@ from pandera.errors import SchemaError
 # The kind of each column's dtype, in numpy's letters. Any other is text.
 _KINDS = {"float64": "f", "int64": "i", "boolean": "b"}
 _WANTED = {"f": "a number", "i": "a whole number", "b": "true or false", "O": "text"}
-# pandera takes a millisecond for each.
-_MANY_COLUMNS = 200
 
 
 class MisfitError(ValueError):
@@ -41,21 +39,26 @@ def validated(frame: pd.DataFrame, table: pa.DataFrameSchema) -> pd.DataFrame:
     """The frame with the schema's types. No cell changes its meaning on the way."""
     check_header(list(frame.columns), table)
     frame = frame.reset_index(drop=True)
-    if len(table.columns) > _MANY_COLUMNS:
-        table = _without_sound_numbers(frame, table)
+    sound, rest = _sound_numbers(frame, table), {}
     for key, column in table.columns.items():
-        if len(rows := np.flatnonzero(~_fitting(frame[key], column))):
-            cell = frame[key][rows[0]]
+        if key in sound:
+            continue
+        if len(rows := np.flatnonzero(~_fitting(cells := frame[key], column))):
+            cell = cells[rows[0]]
             shown = "an empty cell" if pd.isna(cell) is True else f'"{cell!s:.60}"'
             raise MisfitError(f"row {rows[0] + 2}, {key}: {shown} is not {_WANTED[kind(column)]}")
+        # pandera takes a millisecond for a column, and so gets only those that need it.
+        if column.checks or kind(column) != "O" or cells.dtype != "str":
+            rest[key] = column
     try:
-        return table.validate(frame)
+        left = pa.DataFrameSchema(rest, table.checks, coerce=True, unique=table.unique)
+        return left.validate(frame) if rest or table.checks or table.unique else frame
     except SchemaError as error:
         raise MisfitError(_described(error, frame)) from error
 
 
-def _without_sound_numbers(frame: pd.DataFrame, table: pa.DataFrameSchema) -> pa.DataFrameSchema:
-    """The schema for the columns that are left once those of numbers are tested all at once."""
+def _sound_numbers(frame: pd.DataFrame, table: pa.DataFrameSchema) -> set[str]:
+    """The columns of numbers that are within their ranges, tested all at once."""
     ranges = {
         key: (*column.metadata["range"], column.nullable)
         for (key, column), dtype in zip(table.columns.items(), frame.dtypes, strict=True)
@@ -64,9 +67,7 @@ def _without_sound_numbers(frame: pd.DataFrame, table: pa.DataFrameSchema) -> pa
     cells = frame[list(ranges)].to_numpy(float)
     low, high, optional = np.reshape(list(ranges.values()), (-1, 3)).T
     fits = np.isfinite(cells) & (cells >= low) & (cells <= high) | np.isnan(cells) & (optional > 0)
-    sound = set(compress(ranges, fits.all(axis=0)))
-    rest = {key: column for key, column in table.columns.items() if key not in sound}
-    return pa.DataFrameSchema(rest, table.checks, coerce=True, unique=table.unique)
+    return set(compress(ranges, fits.all(axis=0)))
 
 
 def _fitting(cells: pd.Series, column: pa.Column) -> Any:

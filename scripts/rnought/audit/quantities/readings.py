@@ -17,7 +17,7 @@ from rnought.inputs.claims.claim import (
 )
 from rnought.model.expression import Expr
 from rnought.model.scenario import Scenario
-from rnought.reproduction.batch import r0_batch
+from rnought.reproduction.batch import index_batch, r0_batch
 from rnought.reproduction.conventions import STANDARD
 
 
@@ -78,16 +78,25 @@ def scaled(
 ) -> list[list[float]]:
     """The values with each of these parameters, in turn, multiplied by its factor."""
     now, convention = scenario.values, reproduction.convention_of(equations, about)
-    is_plain = about.is_reproduction_number and not about.compartments
+
+    def alone(name: str, factor: float) -> list[float]:
+        return values(equations, about, scenario.changed({name: now[name] * factor}), scenario)
+
+    is_plain = about.kind in REPRODUCTION_NUMBERS and not about.compartments
     if not (is_plain and changes and convention.moved == STANDARD.moved):
-        others = (scenario.changed({name: now[name] * factor}) for name, factor in changes)
-        return [values(equations, about, other, near=scenario) for other in others]
+        return [alone(*change) for change in changes]
+    solver = equations.solver
+    if about.parameter and not solver.derivation.indices:
+        return [alone(*change) for change in changes]
     columns = {name: np.full(len(changes), now[name]) for name, _ in changes}
     for i, (name, factor) in enumerate(changes):
         columns[name][i] *= factor
-    r0 = equations.once(
-        tuple(changes), scenario, lambda: r0_batch(equations.solver, scenario, columns)[0]
-    )
+    r0 = equations.once(tuple(changes), scenario, lambda: r0_batch(solver, scenario, columns)[0])
+    if about.parameter:
+        stacked = solver.stack(now | columns, len(changes))
+        found = index_batch(solver, equations.reproduction(scenario), about.parameter, stacked, r0)
+        pairs = zip((convention.power * found).tolist(), changes, strict=True)
+        return [[index] if np.isfinite(index) else alone(*change) for index, change in pairs]
     return [[value] if np.isfinite(value) else [] for value in (r0**convention.power).tolist()]
 
 

@@ -9,6 +9,7 @@ end on another there, as a cause of infection does, unless each rate is a node t
 arrow in two.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -139,7 +140,7 @@ class _Router:
         controls, extra = [], []
         for (a, out, off_a), (b, back, off_b) in product(_ports(source), _ports(target)):
             span = float(np.linalg.norm(b - a))
-            straight = np.allclose(b - a, span * out) and np.allclose(out, -back)
+            straight = math.dist(out, -back) < 1e-8 and math.dist(b - a, span * out) < 1e-5 * span
             if straight:
                 controls.append([a, a + span / 3 * out, b + span / 3 * back, b])
                 extra.append(off_a)
