@@ -7,6 +7,7 @@ process PID, even in the middle of a job.
 
 import contextlib
 import gc
+import inspect
 import json
 import logging
 import os
@@ -37,8 +38,7 @@ def serve() -> None:
     answers = Answers(os.fdopen(os.dup(1), "w", encoding="ascii"))
     os.dup2(2, 1)  # what a library prints must not be taken for an answer
     logging.getLogger("rnought").addHandler(answers)
-    # Where it is installed, pandera would import it to make up data, which no job asks for.
-    sys.modules["hypothesis"] = None  # type: ignore[assignment]
+    spare_the_imports()
     for request in map(json.loads, sys.stdin):
         try:
             code = carry_out(request)
@@ -48,6 +48,13 @@ def serve() -> None:
         answers.send(code)
         gc.collect()
         gc.freeze()  # what outlives a job is mostly imported, and need not be scanned again
+
+
+def spare_the_imports() -> None:
+    # Where it is installed, pandera would import it to make up data, which no job asks for.
+    sys.modules["hypothesis"] = None  # type: ignore[assignment]
+    # scipy and matplotlib would rewrite their help texts. This is what they see under python -OO.
+    inspect.getdoc = lambda _: None  # type: ignore[assignment]
 
 
 def carry_out(request: dict[str, Any]) -> int:

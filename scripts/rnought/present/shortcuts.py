@@ -8,20 +8,21 @@ is left alone, and tests/present/test_saving.py shows that no pixel changes.
 import io
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import partial
+from functools import cache, partial
+from string import printable
 from typing import Any
 
 from fontTools.ttLib import TTFont
 from matplotlib.axis import Axis
 from matplotlib.backends import _backend_pdf_ps as pdf_fonts
-from matplotlib.font_manager import FontManager, FontProperties
+from matplotlib.font_manager import FontManager, FontProperties, get_font
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
 Function = Callable[..., Any]
 
 _ANSWERS: dict[Hashable, Any] = {}
-_FIRST_GLYPHS = frozenset(range(100))
+_ALPHABETS = (printable, "αβγδεϵζηθικλμνξπρστυφϕχψωΓΔΘΛΞΠΣΦΨΩ", "−×·…∞∗ﬁﬂ")
 _SETTING = ("_horizontalalignment", "_verticalalignment", "_multialignment", "_linespacing")
 
 
@@ -91,7 +92,7 @@ def _until_moved(update: Function) -> Function:
 
 
 def _cut_once(cut: Function) -> Function:
-    """With all of its first glyphs, which are ASCII, one cut of a font serves most figures."""
+    """Glyphs are kept by whole alphabets, so that a few cuts of a font serve all figures."""
 
     def kept(file: Any, glyphs: frozenset[int]) -> tuple[bytes, Any]:
         with cut(file, glyphs) as found:
@@ -100,11 +101,17 @@ def _cut_once(cut: Function) -> Function:
     def font(file: Any, glyphs: Any) -> Any:
         if not hasattr(pdf_fonts, "SubsetResults"):  # before matplotlib 3.11
             return cut(file, glyphs)
-        wanted = frozenset(glyphs)
-        wanted |= _FIRST_GLYPHS if wanted & _FIRST_GLYPHS else set()
+        used = frozenset(glyphs)
+        wanted = used.union(*(alphabet for alphabet in _alphabets(file) if alphabet & used))
         if (question := (cut, file, wanted)) not in _ANSWERS:
             _ANSWERS[question] = kept(file, wanted)
         data, found = _ANSWERS[question]
         return nullcontext(found._replace(font=TTFont(io.BytesIO(data), recalcTimestamp=False)))
 
     return font
+
+
+@cache
+def _alphabets(file: Any) -> list[set[int]]:
+    index = get_font(file).get_char_index
+    return [{index(ord(letter)) for letter in letters} - {0} for letters in _ALPHABETS]

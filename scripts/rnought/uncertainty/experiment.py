@@ -74,10 +74,19 @@ class Experiment:
         self, changes: Mapping[str, Array], count: int, threads: int = 1, whole: bool = True
     ) -> Solutions:
         """Unless the `whole` trajectory is wanted, it has only a few of the times."""
+        times = self.times if whole else thinned(self.times, _SOBOL_TIMES)
+        x, p = self._stacked(changes, count)
+        return self.ensemble.run(x, p, times, _RTOL, threads, self._is_stiff)
+
+    @cached_property
+    def _is_stiff(self) -> bool:
+        """At the scenario's own values, so that no draw depends on those it is solved with."""
+        return self.ensemble.is_stiff(*self._stacked({}, 1), self.times, _RTOL)
+
+    def _stacked(self, changes: Mapping[str, Array], count: int) -> tuple[Array, Array]:
         values = self.solver.disease_free.stack(self.scenario.values | dict(changes), count)
         p, x = np.split(values, [len(self.solver.model.parameters)])
-        times = self.times if whole else thinned(self.times, _SOBOL_TIMES)
-        return self.ensemble.run(x, p, times, _RTOL, threads)
+        return x, p
 
 
 def make_experiment(

@@ -78,16 +78,30 @@ class Ensemble:
         self._solvers: dict[Method, Solver] = {}
         self._compiling = Lock()
 
+    def is_stiff(self, x: Array, p: Array, times: Array, rtol: float) -> bool:
+        """Whether the explicit method falls behind in all these draws."""
+        out = self._solver(EXPLICIT)(self._inputs(x, p), times, rtol, self._explicit_steps)
+        return bool((out[0] == TOO_MANY_STEPS).all())
+
     def run(
-        self, x: Array, p: Array, times: Array, rtol: float = ENSEMBLE, threads: int = 1
+        self,
+        x: Array,
+        p: Array,
+        times: Array,
+        rtol: float = ENSEMBLE,
+        threads: int = 1,
+        stiff: bool = False,
     ) -> Solutions:
-        """From the states x at times[0], with the parameters p. Each has a column for each draw."""
+        """From the states x at times[0], with the parameters p. Each has a column for each draw.
+
+        Draws that are likely to be `stiff` do not try the explicit method.
+        """
         model, times = self.system.model, np.asarray(times, float)
         if (len(x), len(p)) != (len(model.compartments), len(model.parameters)):
             raise ValueError("x and p need a row for each compartment and each parameter")
         if len(times) < 2 or not np.isfinite(times).all() or not (np.diff(times) > 0).all():
             raise ValueError("there must be two times or more, and they must rise")
-        inputs = np.vstack([x, p, self._switches(0.0, x, p), negligible(x)], dtype=float)
+        inputs = self._inputs(x, p)
         draws, count = inputs.shape[1], len(self.peaks)
         out = np.empty((2 + 2 * count + len(self.variables) * len(times), draws))
 
@@ -97,7 +111,7 @@ class Ensemble:
 
         def solve(first: int) -> None:
             part = slice(first, first + size)
-            out[:, part] = self._solve(inputs[:, part], times, rtol)
+            out[:, part] = self._solve(inputs[:, part], times, rtol, stiff)
 
         firsts = range(0, draws, size)
         with ThreadPoolExecutor(threads) as pool:
@@ -113,13 +127,15 @@ class Ensemble:
         _settle(peaks, peak_times, ends, times)
         return Solutions(values, peaks, peak_times, failures)
 
-    def _solve(self, inputs: Array, times: Array, rtol: float) -> Array:
+    def _inputs(self, x: Array, p: Array) -> Array:
+        return np.vstack([x, p, self._switches(0.0, x, p), negligible(x)], dtype=float)
+
+    def _solve(self, inputs: Array, times: Array, rtol: float, stiff: bool) -> Array:
+        if stiff:
+            return self._solver(STIFF)(inputs, times, rtol, (MOST_STEPS, 0))
         out = self._solver(EXPLICIT)(inputs, times, rtol, self._explicit_steps)
         if (again := np.flatnonzero(out[0])).size:
-            stiff = self._solver(STIFF)(inputs[:, again], times, rtol, (MOST_STEPS, 0))
-            if len(again) == out.shape[1]:
-                return stiff
-            out[:, again] = stiff
+            out[:, again] = self._solve(inputs[:, again], times, rtol, stiff=True)
         return out
 
     def _solver(self, method: Method) -> Solver:
