@@ -21,6 +21,9 @@ import psutil
 
 from start import start
 
+# Bytes. A smaller worker keeps its garbage, as that of figures is slow to collect.
+_SPARE_MEMORY = 400_000_000
+
 
 class Answers(logging.Handler):
     def __init__(self, pipe: TextIO) -> None:
@@ -46,7 +49,8 @@ def serve() -> None:
             answers.send([logging.ERROR, traceback.format_exc(), False])
             code = 2
         answers.send(code)
-        gc.collect()
+        if psutil.Process().memory_info().rss > _SPARE_MEMORY:
+            gc.collect()
         gc.freeze()  # what outlives a job is mostly imported, and need not be scanned again
 
 

@@ -44,13 +44,14 @@ def as_pdf(figure: Figure) -> bytes:
     return file.getvalue()
 
 
-def as_png(pdf: bytes) -> bytes:
-    """In 256 colours, which takes a third of the room, so that reports can hold it as it is."""
+def as_png(pdf: bytes, few_colours: bool = False) -> bytes:
+    """With `few_colours`, which are 256, the file is a third of the size and quicker to write."""
     with pypdfium2.PdfDocument(pdf) as document:
-        drawn = document[0].render(_DOTS_PER_INCH / POINTS_PER_INCH, rev_byteorder=True).to_pil()
-        image = drawn.quantize(256, Image.Quantize.FASTOCTREE)
-    # Averaging turns the white background faintly grey.
-    image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
+        image = document[0].render(_DOTS_PER_INCH / POINTS_PER_INCH, rev_byteorder=True).to_pil()
+    if few_colours:
+        image = image.quantize(256, Image.Quantize.FASTOCTREE)
+        # Averaging turns the white background faintly grey.
+        image.putpalette([255 if level > 250 else level for level in image.getpalette() or []])
     file = io.BytesIO()
-    image.save(file, "png", compress_level=4, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    image.save(file, "png", compress_level=3, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
     return file.getvalue()

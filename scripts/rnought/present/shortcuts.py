@@ -10,11 +10,14 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache, partial
 from string import printable
+from types import SimpleNamespace
 from typing import Any
 
+import matplotlib
 from fontTools.ttLib import TTFont
 from matplotlib.axis import Axis
 from matplotlib.backends import _backend_pdf_ps as pdf_fonts
+from matplotlib.backends import backend_pdf
 from matplotlib.font_manager import FontManager, FontProperties, get_font
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
@@ -32,7 +35,9 @@ def shortcuts() -> Iterator[None]:
         (MathTextParser, "parse", partial(_remembered, _formula)),
         (Text, "_get_layout", partial(_remembered, _label)),
         (FontManager, "_find_fonts_by_props", partial(_remembered, _font_request)),
-        (Axis, "_update_ticks", _until_moved),
+        (Axis, "_update_ticks", partial(_until_moved, "size")),
+        (Axis, "_get_ticklabel_bboxes", partial(_until_moved, "bounds")),
+        (backend_pdf, "_text_helpers", _set_once),
         (pdf_fonts, "get_glyphs_subset", _cut_once),
     ]
     found = [(*entry, getattr(*entry[:2])) for entry in wrappers if hasattr(*entry[:2])]
@@ -78,17 +83,30 @@ def _label(text: Any, _: Any) -> Hashable:
     return words, turn, text.figure.dpi, *map(vars(text).get, _SETTING)
 
 
-def _until_moved(update: Function) -> Function:
-    """An axis keeps its ticks as long as it keeps its limits and its length."""
+def _set_once(helpers: Any) -> Any:
+    """The letters of a word keep their places. A font tells its size by the width of a letter."""
+
+    def key(word: str, font: Any, **options: Any) -> Hashable:
+        return word, font, font.load_char(ord("M")).linearHoriAdvance, repr(options)
+
+    return SimpleNamespace(**vars(helpers) | {"layout": _remembered(key, _letters)})
+
+
+def _letters(*arguments: Any, **options: Any) -> list[Any]:
+    return list(vars(matplotlib)["_text_helpers"].layout(*arguments, **options))
+
+
+def _until_moved(place: str, update: Function) -> Function:
+    """An axis keeps its answer as long as it keeps its limits, and its panel this `place`."""
     last: dict[Axis, tuple[Hashable, Any]] = {}
 
-    def ticks(axis: Axis) -> Any:
-        view = *axis.get_view_interval(), *axis.axes.bbox.size
+    def answer(axis: Axis, *more: Any) -> Any:
+        view = *axis.get_view_interval(), *getattr(axis.axes.bbox, place)
         if axis not in last or last[axis][0] != view:
-            last[axis] = view, update(axis)
+            last[axis] = view, update(axis, *more)
         return last[axis][1]
 
-    return ticks
+    return answer
 
 
 def _cut_once(cut: Function) -> Function:

@@ -186,6 +186,8 @@ def save(figure: Figure, stem: Path) -> None:
             if is_long and axis.axis_name == "x" and type(axis.get_major_locator()) is AutoLocator:
                 axis.set_major_locator(MaxNLocator(3))
     pdf = saving.as_pdf(figure)
-    for suffix, content in {"png": saving.as_png(pdf), "pdf": pdf}.items():
+    # Where a colour stands for a number, it must stay exact.
+    has_scale = any(axes.get_label() == "<colorbar>" for axes in figure.axes)
+    for suffix, content in {"png": saving.as_png(pdf, not has_scale), "pdf": pdf}.items():
         with replacing(stem.with_name(f"{stem.name}.{suffix}")) as scratch:
             scratch.write_bytes(content)
