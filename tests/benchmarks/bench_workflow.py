@@ -1,7 +1,7 @@
 """Whole runs on two cores, beside the released commit: `python bench_workflow.py [MODEL]`.
 
 The released commit forks its jobs on Linux. Without its preload.py it runs as on Windows and macOS.
-The versions take turns, and each time is the shortest, as a machine's speed varies.
+The versions take turns, as a machine's speed varies. MODEL is one of the released commit's.
 """
 
 import compileall
@@ -25,14 +25,27 @@ from support.models import BUNDLED, ROOT
 from support.workflow import add_models, snakemake_command
 
 RELEASED, ONE = "5e6be69", "saturated_incidence"
-TURNS = 3
+TURNS = 5
 PARTS = ("Snakefile", "workflow", "scripts")
+COLUMNS = ("Now (s)", "Ratio to released", "Ratio to released, not preloading")
+
+
+def unpack(folder, *parts):
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASED, *parts])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def new_study(home, model):
+    """With the model as it was released, or with all of them for ""."""
+    compileall.compile_dir(home / "scripts", quiet=1)
+    shutil.rmtree(home / "study", ignore_errors=True)
+    return unpack(home / "study", f"config/models/{model}")
 
 
 def released(home, preloading):
-    archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASED, *PARTS])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(home, filter="data")
+    unpack(home, *PARTS)
     if not preloading:
         (home / "scripts/preload.py").write_text("")
     return home
@@ -60,9 +73,7 @@ def edit(path, pattern, new):
 
 
 def three_runs(home, model):
-    compileall.compile_dir(home / "scripts", quiet=1)
-    shutil.rmtree(home / "study", ignore_errors=True)
-    study = add_models(home / "study", model)
+    study = new_study(home, model)
     folder = study / "config/models" / model
     cold = run(home, study)
     # The first decimal in the table gets one more digit.
@@ -72,19 +83,38 @@ def three_runs(home, model):
     return cold.seconds, value.seconds, run(home, study).seconds
 
 
-def beside_the_release(scratch, model):
+def versions(scratch):
     fonts = os.environ | {"MPLCONFIGDIR": str(scratch / "matplotlib")}
     measure(sys.executable, "-c", "import matplotlib.font_manager", env=fonts)
-    homes = [current(scratch / "now"), *(released(scratch / str(p), p) for p in (True, False))]
-    turns = [[three_runs(home, model) for home in homes] for _ in range(TURNS)]
-    now, forked, plain = np.min(turns, axis=0)
+    return [current(scratch / "now"), *(released(scratch / str(p), p) for p in (True, False))]
+
+
+def compared(now, *others):
+    """The mean time, and for each other version the ratio of the means and those of the turns."""
+    cells = [f"{np.mean(now):.1f}"]
+    for times in others:
+        each = np.divide(times, now)
+        spread = f" ({each.min():.1f} to {each.max():.1f})" if len(each) > 1 else ""
+        cells.append(f"{np.sum(times) / np.sum(now):.2f}{spread}")
+    return cells
+
+
+def beside_the_release(homes, model):
+    turns = np.array([[three_runs(home, model) for home in homes] for _ in range(TURNS)])
     names = ("A cold run", "A changed value", "A changed title")
+    each = zip(names, (2, 2, 4), turns.T, strict=True)
+    rows = [(name, aim, *compared(*times)) for name, aim, times in each]
+    print_table([model, "Ratio wanted", *COLUMNS], rows)
+
+
+def other_models(homes):
+    """One cold run of each released model, and one of all together."""
+    models = sorted(path.name for path in (new_study(homes[0], "") / "config/models").iterdir())
     rows = [
-        (name, aim, f"{a:.1f}", f"{b:.1f}", f"{b / a:.1f}", f"{c:.1f}", f"{c / a:.1f}")
-        for name, aim, a, b, c in zip(names, (2, 2, 4), now, forked, plain, strict=True)
+        (model or "All", *compared(*([run(h, new_study(h, model)).seconds] for h in homes)))
+        for model in [*models, ""]
     ]
-    then = ["Released (s)", "Ratio", "Released, not preloading (s)", "Ratio"]
-    print_table([model, "Ratio wanted", "Now (s)", *then], rows)
+    print_table(["A cold run of", *COLUMNS], rows)
 
 
 def idle(study, empty):
@@ -117,6 +147,8 @@ def all_models(scratch):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        beside_the_release(Path(folder), sys.argv[1] if sys.argv[1:] else ONE)
+        homes = versions(Path(folder))
+        beside_the_release(homes, sys.argv[1] if sys.argv[1:] else ONE)
         if not sys.argv[1:]:
+            other_models(homes)
             all_models(Path(folder))

@@ -1,6 +1,7 @@
 """What the writer refuses, what the reader refuses, and that all else comes back as it was."""
 
 import math
+import os
 import re
 
 import numpy as np
@@ -128,3 +129,17 @@ def test_a_missing_result_is_named(tmp_path):
 def test_the_line_ends_of_a_clone_on_windows_change_nothing(tmp_path):
     (path := tmp_path / "t.csv").write_bytes(SAVED.replace("\n", "\r\n").encode())
     assert read_table(path, TABLE)["x"].tolist() == [0.125, 1.5]
+
+
+def test_a_table_that_is_read_again_follows_its_file_and_its_schema(tmp_path):
+    path = tmp_path / "table.csv"
+    write_table(path, [GOOD], TABLE)
+    first = read_table(path, TABLE)
+    first.loc[0, "x"] = 9.0
+    assert read_table(path, TABLE)["x"][0] == 0.125
+    with pytest.raises(ResultError, match="is below 1"):
+        read_table(path, schema(TABLE.columns | {"x": number(1)}))
+    status = path.stat()
+    path.write_bytes(path.read_bytes().replace(b"0.125", b"0.375"))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert read_table(path, TABLE)["x"][0] == 0.375

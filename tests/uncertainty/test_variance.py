@@ -105,3 +105,16 @@ def test_noise_is_not_drawn():
     assert "B" in bars.get_title()
     assert [bar.get_width() for bar in bars.patches] == pytest.approx([0.8, 0.2] * 2, abs=0.01)
     assert np.ma.count(cells.collections[0].get_array()) == 2
+
+
+@pytest.mark.parametrize(("speed", "is_stiff"), [(1.0, False), (1e5, True)])
+def test_draws_follow_the_logistic_curve_by_the_method_that_suits_the_scenario(speed, is_stiff):
+    """The draws go from slow to stiff, whichever the scenario is."""
+    values = {"a": 2 * speed, "b": 1, "g": speed}
+    scenario = make_scenario(solver().model, values, {"S": 0.9, "I": 0.1})
+    experiment = make_experiment(solver(), scenario, {}, Uncertainty(), Simulation(5))
+    g = np.geomspace(0.1, 1e6, 15)
+    found = experiment.solve({"a": 2 * g, "g": g}, len(g))
+    assert experiment._is_stiff == is_stiff
+    exact = 0.5 / (1 + 4 * np.exp(-np.outer(experiment.times, g)))
+    np.testing.assert_allclose(found.values[1], exact, rtol=1e-5)

@@ -1,8 +1,9 @@
 """Work that matplotlib repeats or does not need, and has no setting for.
 
-To save one figure it measures each label and finds each axis's ticks about ten times, and cuts
-each font down anew. Its functions are wrapped only while we save. One that a later version renames
-is left alone, and tests/present/test_saving.py shows that no pixel changes.
+To save one figure it measures each label and finds each axis's ticks about ten times, builds each
+tick from nothing, and cuts each font down anew. Its functions are wrapped only while we save. One
+that a later version renames is left alone, and tests/present/test_saving.py shows that no pixel
+changes.
 """
 
 import io
@@ -13,7 +14,6 @@ from string import printable
 from types import SimpleNamespace
 from typing import Any
 
-import matplotlib
 from fontTools.ttLib import TTFont
 from matplotlib.axis import Axis
 from matplotlib.backends import _backend_pdf_ps as pdf_fonts
@@ -26,6 +26,7 @@ Function = Callable[..., Any]
 
 _ANSWERS: dict[Hashable, Any] = {}
 _ALPHABETS = (printable, "αβγδεϵζηθικλμνξπρστυφϕχψωΓΔΘΛΞΠΣΦΨΩ", "−×·…∞∗ﬁﬂ")
+_TICK_PARTS = {"tick1line", "tick2line", "gridline", "label1", "label2"}
 _SETTING = ("_horizontalalignment", "_verticalalignment", "_multialignment", "_linespacing")
 
 
@@ -35,6 +36,8 @@ def shortcuts() -> Iterator[None]:
         (MathTextParser, "parse", partial(_remembered, _formula)),
         (Text, "_get_layout", partial(_remembered, _label)),
         (FontManager, "_find_fonts_by_props", partial(_remembered, _font_request)),
+        (Axis, "get_major_ticks", partial(_copied, "majorTicks")),
+        (Axis, "get_minor_ticks", partial(_copied, "minorTicks")),
         (Axis, "_update_ticks", partial(_until_moved, "size")),
         (Axis, "_get_ticklabel_bboxes", partial(_until_moved, "bounds")),
         (backend_pdf, "_text_helpers", _set_once),
@@ -86,14 +89,32 @@ def _label(text: Any, _: Any) -> Hashable:
 def _set_once(helpers: Any) -> Any:
     """The letters of a word keep their places. A font tells its size by the width of a letter."""
 
-    def key(word: str, font: Any, **options: Any) -> Hashable:
-        return word, font, font.load_char(ord("M")).linearHoriAdvance, repr(options)
+    def layout(word: str, font: Any, **options: Any) -> Any:
+        question = word, font, font.load_char(ord("M")).linearHoriAdvance, repr(options)
+        if question not in _ANSWERS:
+            _ANSWERS[question] = list(helpers.layout(word, font, **options))
+        return _ANSWERS[question]
 
-    return SimpleNamespace(**vars(helpers) | {"layout": _remembered(key, _letters)})
+    return SimpleNamespace(**vars(helpers) | {"layout": layout})
 
 
-def _letters(*arguments: Any, **options: Any) -> list[Any]:
-    return list(vars(matplotlib)["_text_helpers"].layout(*arguments, **options))
+def _copied(kind: str, get: Function) -> Function:
+    """A further tick would be built anew and then styled as the first. A copy shares its style."""
+
+    def ticks(axis: Axis, numticks: int | None = None) -> Any:
+        known = getattr(axis, kind)
+        while len(known) < (numticks or 0):
+            known.append(tick := _copy(known[0]))
+            vars(tick).update({k: _copy(v) for k, v in vars(tick).items() if k in _TICK_PARTS})
+        return get(axis, numticks)
+
+    return ticks
+
+
+def _copy(artist: Any) -> Any:
+    twin = object.__new__(type(artist))
+    vars(twin).update(vars(artist))
+    return twin
 
 
 def _until_moved(place: str, update: Function) -> Function:
@@ -124,12 +145,14 @@ def _cut_once(cut: Function) -> Function:
         if (question := (cut, file, wanted)) not in _ANSWERS:
             _ANSWERS[question] = kept(file, wanted)
         data, found = _ANSWERS[question]
-        return nullcontext(found._replace(font=TTFont(io.BytesIO(data), recalcTimestamp=False)))
+        copy = TTFont(io.BytesIO(data))
+        copy.save = lambda into, **_: into.write(data)
+        return nullcontext(found._replace(font=copy))
 
     return font
 
 
 @cache
-def _alphabets(file: Any) -> list[set[int]]:
+def _alphabets(file: Any) -> list[set[Any]]:
     index = get_font(file).get_char_index
     return [{index(ord(letter)) for letter in letters} - {0} for letters in _ALPHABETS]

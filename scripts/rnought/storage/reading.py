@@ -14,6 +14,8 @@ from rnought.storage.validation import MisfitError, check_header, kind, validate
 # The apostrophe that keeps a spreadsheet from running a cell.
 _GUARD = re.compile(r"^'(?=[\s']*[-=+@]|\t)")
 _FLAGS = {"true": True, "false": False, "": None}
+_SMALL, _MOST_KEPT = 100_000, 300
+_READ: dict[tuple[int, bytes], tuple[pa.DataFrameSchema, pd.DataFrame]] = {}
 # A formula written out in full can be longer than the csv module expects of a cell.
 csv.field_size_limit(2**31 - 1)
 
@@ -25,8 +27,14 @@ class ResultError(RnoughtError):
 def read_table(path: Path, table: pa.DataFrameSchema) -> pd.DataFrame:
     """A result, with the types of its schema. An empty cell is "" in text, and else missing."""
     try:
-        _check_shape(path, table)
-        return validated(_cells(path, table), table)
+        if path.stat().st_size > _SMALL:
+            return _checked(path, table)
+        # One process does many jobs, and several of them read the same table.
+        if (key := (id(table), path.read_bytes())) not in _READ:
+            if len(_READ) >= _MOST_KEPT:
+                del _READ[next(iter(_READ))]
+            _READ[key] = table, _checked(path, table)  # the table is kept, and so is its id
+        return _READ[key][1].copy()
     except OSError as error:
         raise ResultError(
             f"{path} cannot be read: {error.strerror}.\n"
@@ -46,6 +54,11 @@ def read_table(path: Path, table: pa.DataFrameSchema) -> pd.DataFrame:
 def header_of(path: Path) -> list[str]:
     with path.open(encoding="utf-8", errors="replace", newline="") as file:
         return [_GUARD.sub("", key) for key in next(csv.reader(file), [])]
+
+
+def _checked(path: Path, table: pa.DataFrameSchema) -> pd.DataFrame:
+    _check_shape(path, table)
+    return validated(_cells(path, table), table)
 
 
 def _check_shape(path: Path, table: pa.DataFrameSchema) -> None:
