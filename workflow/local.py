@@ -24,7 +24,7 @@ def use_workers(rules: list[Any], home: Path, library: Path) -> None:
     workers = (vars(loaded) if loaded else run_path(str(library / "workers.py")))["WORKERS"]
     for rule in rules:
         if rule.shellcmd.startswith(_START):
-            rule.run_func = partial(_run, partial(workers.do, home), rule)
+            rule.run_func = partial(_run, partial(workers.do, home, rule=rule.name), rule)
 
 
 def _run(do: Any, rule: Any, *given: Any) -> None:

@@ -18,19 +18,24 @@ from pathlib import Path
 from typing import Any
 
 # In the order in which a run needs them.
-_LIBRARIES = (
-    *("numpy", "pandas", "pandera.pandas", "pandera.backends.pandas.container", "sympy"),
-    *("scipy.linalg", "scipy.optimize", "scipy.integrate", "matplotlib.figure"),
-    *("matplotlib.backends.backend_pdf", "scipy.stats"),
-)
+_LIBRARIES = ("numpy", "pandas", "pandera.pandas", "pandera.backends.pandas.container")
+_FOR_COMPUTING = ("sympy", "scipy.linalg", "scipy.optimize", "scipy.integrate", "scipy.stats")
+_FOR_DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_pdf", "pypdfium2")
 # Jobs run side by side, and the ensembles start threads of their own.
 _THREADS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
 
 Tell = Callable[[int, str, bool], None]
 
 
+def draws(rule: str) -> bool:
+    return rule.startswith("draw_")
+
+
 class Worker:
-    def __init__(self, home: Path) -> None:
+    """One that `draws` is the first choice for figures, and the last for other jobs."""
+
+    def __init__(self, home: Path, draws: bool) -> None:
+        self.draws = draws
         self.process: Any = subprocess.Popen(
             [sys.executable, home / "scripts" / "worker.py", str(os.getpid())],
             stdin=subprocess.PIPE,
@@ -42,7 +47,7 @@ class Worker:
 
     def warm_up(self) -> None:
         """Import libraries until the first job comes. That job reports any that are broken."""
-        for library in _LIBRARIES:
+        for library in (*_LIBRARIES, *(_FOR_DRAWING if self.draws else _FOR_COMPUTING)):
             with self._turn:
                 if self._is_wanted or self._ask({"import": library}, lambda *_: None) != 0:
                     return
@@ -78,18 +83,23 @@ class Workers:
 
     def __init__(self) -> None:
         self.idle: list[Worker] = []
+        self._choosing = threading.Lock()
         atexit.register(self.close)
 
     def start_ahead(self, home: Path) -> None:
         """Use a core that would be idle while Snakemake starts."""
-        self.idle.insert(0, Worker(home))
+        self.idle.insert(0, Worker(home, draws=len(self.idle) % 2 == 1))
         threading.Thread(target=self.idle[0].warm_up, daemon=True).start()
 
-    def do(self, home: Path, arguments: Sequence[str], tell: Tell) -> int:
-        try:
-            worker = self.idle.pop()
-        except IndexError:
-            worker = Worker(home)
+    def only_drawers_idle(self) -> bool:
+        return all(worker.draws for worker in [*self.idle])
+
+    def do(self, home: Path, arguments: Sequence[str], tell: Tell, rule: str = "") -> int:
+        with self._choosing:
+            worker = min(self.idle[::-1], key=lambda w: w.draws != draws(rule), default=None)
+            if worker:
+                self.idle.remove(worker)
+        worker = worker or Worker(home, draws(rule))
         code = worker.do(arguments, tell)
         if code:
             worker.close()  # a failed job may have left anything behind
@@ -98,6 +108,8 @@ class Workers:
         return code
 
     def close(self) -> None:
+        for worker in self.idle:
+            worker.process.kill()  # so that they free their memory side by side
         while self.idle:
             self.idle.pop().close()
 

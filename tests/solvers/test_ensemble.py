@@ -18,12 +18,14 @@ SIR = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"}
 both_methods = pytest.mark.parametrize("method", [EXPLICIT, STIFF], ids=["explicit", "stiff"])
 
 
-@pytest.fixture(autouse=True, params=["machine code", "numpy"])
+@pytest.fixture(autouse=True, params=["machine code", "as for large models", "numpy"])
 def back_end(request, monkeypatch):
     if request.param == "numpy":
         monkeypatch.setattr(engine, "compiler", lambda: None)
     else:
         pytest.importorskip("llvmlite")
+    if request.param == "as for large models":
+        monkeypatch.setattr("rnought.solvers.ensemble.sparse_lu._MOST_WRITTEN_OUT", 0)
 
 
 def solve(equations, start, values, times, method=None, peaks=(), rtol=1e-8, **others):

@@ -3,11 +3,14 @@
 import logging
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from rnought.workers import Workers
+from rnought.declarations import rules
+from rnought.terminal import scheduler
+from rnought.workers import Workers, draws
 from support.models import ROOT
 
 JOB = """\
@@ -27,11 +30,11 @@ def do(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     workers = Workers()
 
-    def job(line, word="word"):
+    def job(line, word="word", rule=""):
         (tmp_path / "job.py").write_text(JOB.format(line), encoding="utf-8")
         told = []
         arguments = ["job.py", "--log", f"{word}.log", "--word", word]
-        return workers.do(ROOT, arguments, lambda *message: told.append(message)), told
+        return workers.do(ROOT, arguments, lambda *message: told.append(message), rule), told
 
     job.workers = workers
     yield job
@@ -63,6 +66,36 @@ def test_a_job_that_dies_fails_and_the_next_one_runs(do, line, words):
 def test_a_job_does_not_wait_for_the_libraries_of_others(do):
     do.workers.start_ahead(ROOT)
     assert do("log.warning('scipy.stats' in sys.modules)") == (0, [(30, "False", False)])
+
+
+def test_one_worker_draws_and_the_other_computes(do):
+    for _ in range(2):
+        do.workers.start_ahead(ROOT)
+    names = ["simulate", "draw_sweep", "draw_fit", "gather", "draw_sweep"]
+    a, b, c, d, e = (do("log.warning(os.getpid())", rule=name)[1][0][1] for name in names)
+    assert a == d != b == c == e
+    assert [name for name, rule in rules().items() if draws(name) != bool(rule.figures)] == []
+
+
+@pytest.mark.parametrize(
+    ("is_drawer", "ready", "chosen"),
+    [
+        (True, {"gather": 0, "draw_sweep": 0}, "draw_sweep"),
+        (False, {"draw_sweep": 0, "gather": 0}, "gather"),
+        (True, {"gather": 0}, "gather"),
+        (True, {"draw_sweep": 0, "evaluate_r0": 1}, "evaluate_r0"),
+    ],
+)
+def test_an_idle_worker_gets_its_kind_of_job_unless_another_is_urgent_or_alone(
+    monkeypatch, is_drawer, ready, chosen
+):
+    monkeypatch.setattr(scheduler.WORKERS, "idle", [SimpleNamespace(draws=is_drawer)])
+    jobs = [
+        SimpleNamespace(name=name, priority=rank, input=[], scheduler_resources={"_cores": 1})
+        for name, rank in ready.items()
+    ]
+    found = scheduler.Scheduler(None, None, None).select_jobs(jobs, jobs, {"_cores": 1}, {})
+    assert [job.name for job in found] == [chosen]
 
 
 def test_a_busy_worker_ends_with_its_run(tmp_path):

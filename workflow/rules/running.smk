@@ -9,11 +9,8 @@ SPEAKS = "rnought" not in workflow.output_settings.log_handler_settings
 
 for each in SCRIPTED:
     FRESHNESS["watch"](each, getattr(rules, each.name), start_job, workflow.is_main_process)
-    # Mistakes in the files and R0 are what a user waits for. Figures come last: they are many
-    # short jobs on which only the report waits, and so keep all cores busy to the end.
+    # Mistakes in the files and R0 are what a user waits for.
     if each.name in ("ingest", "derive_r0", "evaluate_r0"):
-        each.priority = 2
-    elif not DECLARED[each.name].figures:
         each.priority = 1
 
 if workflow.is_main_process:

@@ -10,10 +10,11 @@ from pathlib import Path
 from snakemake.cli import args_to_api, parse_args
 from snakemake.exceptions import print_exception
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
 from rnought.computer import tolerate_any_letter
 from rnought.launcher import home
-from rnought.terminal import handler
+from rnought.terminal import handler, scheduler
 from rnought.terminal.ending import failure, success
 from rnought.workers import WORKERS
 
@@ -30,6 +31,8 @@ def run(arguments: list[str]) -> int:
         else:
             for _ in range(1, min(asked.cores or 1, _WORKERS_AHEAD)):
                 WORKERS.start_ahead(home())
+            if asked.scheduler == "greedy":
+                _use_our_scheduler(asked)
             # This limit spares a cluster's queue, and its timer would hold up our exit by a second.
             if not any(word.startswith("--max-jobs") for word in arguments):
                 asked.max_jobs_per_timespan = None
@@ -48,6 +51,11 @@ def run(arguments: list[str]) -> int:
         else:
             print(failure(seen, started), file=sys.stderr)
     return 0 if succeeded else 1
+
+
+def _use_our_scheduler(asked: Namespace) -> None:
+    SchedulerPluginRegistry().register_plugin("snakemake_scheduler_plugin_rnought", scheduler)
+    asked.scheduler = "rnought"
 
 
 def _use_our_logger(asked: Namespace) -> None:

@@ -5,23 +5,68 @@ beforehand. Rosenbrock solvers for chemical kinetics do the same: the shift is l
 is short, so a poor pivot costs only a rejected step.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 from rnought.solvers.ensemble.lanes import Lanes, Memory, Offset, Routine
 from rnought.solvers.ensemble.workspace import Workspace
+
+Pattern = dict[int, list[int]]
+
+# Up to so many entries, code without loops saves more time than it takes to compile.
+_MOST_WRITTEN_OUT = 100
+
+
+def elimination(
+    routine: Routine, space: Workspace, size: int, entries: Sequence[tuple[int, int]]
+) -> "SparseLU | WrittenOutLU":
+    rows = filled_pattern(size, entries)
+    if sum(map(len, rows.values())) <= _MOST_WRITTEN_OUT:
+        return WrittenOutLU(rows, entries)
+    return SparseLU(routine, space, rows, entries)
+
+
+class WrittenOutLU:
+    """The operations of SparseLU, in the same order, each as an instruction of its own."""
+
+    def __init__(self, rows: Pattern, entries: Sequence[tuple[int, int]]) -> None:
+        self.entries = entries
+        self.lower = {i: row[: row.index(i)] for i, row in rows.items()}
+        self.upper = {i: row[row.index(i) + 1 :] for i, row in rows.items()}
+        self.factors: dict[tuple[int, int], Any] = {}
+
+    def factor(self, jacobian: Memory, shift: Lanes) -> None:
+        factors = self.factors = defaultdict(float)
+        factors.update({cell: _negated(jacobian[k]) for k, cell in enumerate(self.entries)})
+        for i, lower in self.lower.items():
+            for k in lower:
+                factors[i, k] *= factors[k, k]
+                for j in self.upper[k]:
+                    factors[i, j] -= factors[i, k] * factors[k, j]
+            factors[i, i] = 1 / (factors[i, i] + shift)
+
+    def solve(self, x: Memory) -> None:
+        found = {i: x[i] for i in self.lower}
+        for i, lower in self.lower.items():
+            for j in lower:
+                found[i] -= self.factors[i, j] * found[j]
+        for i, upper in reversed(self.upper.items()):
+            for j in upper:
+                found[i] -= self.factors[i, j] * found[j]
+            x[i] = found[i] = found[i] * self.factors[i, i]
 
 
 class SparseLU:
     """Rows are stored in the order of elimination, each as its part of L, 1/pivot, then U."""
 
     def __init__(
-        self, routine: Routine, space: Workspace, size: int, entries: Sequence[tuple[int, int]]
+        self, routine: Routine, space: Workspace, rows: Pattern, entries: Sequence[tuple[int, int]]
     ) -> None:
         self.loop, self.variable = routine.loop, routine.variable
-        self.size, self.count = size, len(entries)
-        rows = filled_pattern(size, entries)
+        size = self.size = len(rows)
+        self.count = len(entries)
         stored = {cell: place for place, cell in enumerate((i, j) for i in rows for j in rows[i])}
         self.stored = len(stored)
         self.order = space.table(rows)
@@ -39,9 +84,7 @@ class SparseLU:
         with self.loop(0, self.stored) as place:
             factors[place] = 0.0
         with self.loop(0, self.count) as entry:
-            # A slope such as that of sqrt(I) at 0 is infinite, although the rate exists.
-            slope = jacobian[entry]
-            factors[self.places(entry)] = -slope * (abs(slope) < float("inf"))
+            factors[self.places(entry)] = _negated(jacobian[entry])
         with self.loop(0, self.size) as rank:
             i, start = self.order(rank), self.starts(rank)
             with self.loop(start, self.ends(i)) as place:
@@ -72,7 +115,12 @@ class SparseLU:
         return rest[0]
 
 
-def filled_pattern(size: int, entries: Sequence[tuple[int, int]]) -> dict[int, list[int]]:
+def _negated(slope: Lanes) -> Lanes:
+    """A slope such as that of sqrt(I) at 0 is infinite, although the rate exists."""
+    return -slope * (abs(slope) < float("inf"))
+
+
+def filled_pattern(size: int, entries: Sequence[tuple[int, int]]) -> Pattern:
     """The columns of each row of L and U, with rows and columns in the order of elimination.
 
     Compartments with few links come first, which keeps the fill low (Markowitz's rule).

@@ -16,7 +16,7 @@ from rnought.solvers.ensemble.problem import (
     strain_numbers,
     time_derivatives,
 )
-from rnought.solvers.ensemble.sparse_lu import SparseLU
+from rnought.solvers.ensemble.sparse_lu import elimination
 from rnought.solvers.ensemble.workspace import Workspace
 
 
@@ -42,7 +42,7 @@ class Stepper:
             self._derivatives = write_function(module, [*entries.values(), *by_time], *names)
             self._jacobian = space.lanes(len(entries) + len(by_time))
             self._drift = self._jacobian.at(len(entries)) if drift else None
-            self._lu = SparseLU(routine, space, size, list(entries))
+            self._lu = elimination(routine, space, size, list(entries))
 
     def step(self, t: Lanes, h: Lanes) -> None:
         method = self.method
