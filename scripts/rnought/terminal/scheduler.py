@@ -10,9 +10,14 @@ from snakemake.scheduling import greedy
 
 from rnought.workers import WORKERS, draws
 
-# Snakemake starts with the largest inputs. Most figures wait for the first two of these jobs, and
-# the third is long, so it should not be the last.
-_HEAD_START = {"simulate": 2, "analyse_uncertainty": 1, "draw_flow_diagram": 1}
+# Snakemake starts with the largest inputs. But figures wait for these jobs, or they are long.
+_HEAD_START = {"simulate": 2} | dict.fromkeys(
+    (
+        *("analyse_uncertainty", "derive_stability", "find_equilibria", "simulate_starts"),
+        *("draw_flow_diagram", "draw_dynamics", "draw_uncertainty", "draw_scenario"),
+    ),
+    1,
+)
 
 
 class Scheduler(greedy.Scheduler):
