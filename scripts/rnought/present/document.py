@@ -3,7 +3,7 @@
 A plain string is always text: only a `Math`, which is made from parsed expressions, holds markup.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -145,10 +145,3 @@ def joined(items: Iterable[Text], last: str = " and ") -> Text:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def all_blocks(blocks: Iterable[Block]) -> Iterator[Block]:
-    for block in blocks:
-        yield block
-        if isinstance(block, Aside | Section):
-            yield from all_blocks(block.blocks)

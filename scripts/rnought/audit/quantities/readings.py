@@ -82,11 +82,10 @@ def scaled(
     def alone(name: str, factor: float) -> list[float]:
         return values(equations, about, scenario.changed({name: now[name] * factor}), scenario)
 
-    is_plain = about.kind in REPRODUCTION_NUMBERS and not about.compartments
-    if not (is_plain and changes and convention.moved == STANDARD.moved):
-        return [alone(*change) for change in changes]
     solver = equations.solver
-    if about.parameter and not solver.derivation.indices:
+    is_plain = about.kind in REPRODUCTION_NUMBERS and not about.compartments
+    has_batch = is_plain and (not about.parameter or solver.derivation.indices)
+    if not (has_batch and changes and convention.moved == STANDARD.moved):
         return [alone(*change) for change in changes]
     columns = {name: np.full(len(changes), now[name]) for name, _ in changes}
     for i, (name, factor) in enumerate(changes):
